@@ -1,0 +1,91 @@
+"""Checks on what users pass in, shared by every floor of the library."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsekit.errors import SparsekitError
+
+MAX_CHANNELS = 64
+MIN_RATE, MAX_RATE = 100, 768_000
+
+
+def as_audio(audio: ArrayLike, name: str = "audio") -> np.ndarray:
+    """Return finite float samples of shape (samples,) or (channels, samples).
+
+    Integer arrays are PCM: their type's full scale becomes 1.
+    """
+    try:
+        samples = np.asarray(audio)
+    except ValueError:
+        raise SparsekitError(f"{name} must be an array whose channels have one length") from None
+    if samples.dtype.kind not in "fiu":
+        hint = "; read a file with sparsekit.load" if samples.dtype.kind in "US" else ""
+        raise SparsekitError(f"{name} must hold real numbers, not {samples.dtype}{hint}")
+    if samples.ndim not in (1, 2):
+        raise SparsekitError(
+            f"{name} must have shape (samples,) or (channels, samples), not {samples.shape}"
+        )
+    if samples.size == 0:
+        raise SparsekitError(f"{name} is empty")
+    if samples.ndim == 2 and len(samples) > min(MAX_CHANNELS, max(8, samples.shape[1])):
+        raise SparsekitError(
+            f"{name} has shape {samples.shape}, which means {len(samples)} channels (the limit is "
+            f"{MAX_CHANNELS}); if it is (samples, channels), pass its transpose: {name}.T"
+        )
+    if samples.dtype.kind in "iu":
+        return _from_pcm(samples)
+    if not np.isfinite(samples).all():
+        cause = "NaN" if np.isnan(samples).any() else "infinite"
+        raise SparsekitError(f"{name} contains {cause} samples")
+    if samples.dtype not in (np.float32, np.float64):
+        return samples.astype(np.float32 if samples.itemsize <= 4 else np.float64)
+    return samples
+
+
+def _from_pcm(samples: np.ndarray) -> np.ndarray:
+    half_range = 2.0 ** (8 * samples.itemsize - 1)
+    midpoint = half_range if samples.dtype.kind == "u" else 0.0
+    return (samples.astype(np.float32 if samples.itemsize <= 2 else float) - midpoint) / half_range
+
+
+def as_number(
+    value: Any, name: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> float:
+    """Return a finite float in [low, high], or in (low, high] with ``above``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise SparsekitError(f"{name} must be a finite number, not {value!r}")
+    number = float(value)
+    if number < low or number > high or (above and number == low):
+        limits = [f"{'above' if above else 'at least'} {low:g}"] if low > -math.inf else []
+        limits += [f"at most {high:g}"] if high < math.inf else []
+        raise SparsekitError(f"{name} must be {' and '.join(limits)}, not {number:g}")
+    return number
+
+
+def as_integer(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> int:
+    """Return a whole number in [low, high]."""
+    number = as_number(value, name, low, high)
+    if not number.is_integer():
+        raise SparsekitError(f"{name} must be a whole number, not {number:g}")
+    return int(value)
+
+
+def as_rate(sr: Any) -> int:
+    """Return a sample rate in hertz."""
+    return as_integer(sr, "the sample rate sr", MIN_RATE, MAX_RATE)
+
+
+def one_of(value: Any, choices: Iterable[str], what: str) -> str:
+    """Return ``value`` if it is among ``choices``; otherwise name the nearest one."""
+    names = list(choices)
+    if isinstance(value, str) and value in names:
+        return value
+    nearest = difflib.get_close_matches(str(value), names, n=1)
+    hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
+    raise SparsekitError(f"unknown {what} {value!r}{hint}; choose from {', '.join(names)}")

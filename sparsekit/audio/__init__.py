@@ -1,0 +1,1 @@
+"""Files, examples, the damage models, and finding the damage in a recording."""

@@ -1,0 +1,89 @@
+"""The two damage models: hard clipping and additive white Gaussian noise."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsekit._checks import as_audio, as_integer, as_number
+from sparsekit.errors import SparsekitError
+
+
+def clip(x: ArrayLike, *, level: float | None = None, sdr: float | None = None) -> np.ndarray:
+    """y = sign(x) · min(|x|, τ): hard clipping (Gaultier et al. 2020, eq. 1).
+
+    Parameters
+    ----------
+    x : array, (samples,) or (channels, samples)
+    level : float, optional
+        The clipping level τ, in the units of ``x``.
+    sdr : float, optional
+        Instead of ``level``: the SDR of the result in dB. All channels share one level.
+
+    Examples
+    --------
+    >>> clip([0.1, -0.9, 0.5], level=0.3).tolist()
+    [0.1, -0.3, 0.3]
+    """
+    clean = as_audio(x, "x")
+    if (level is None) == (sdr is None):
+        raise SparsekitError("give exactly one of level and sdr")
+    tau = as_number(level, "level", 0, above=True) if sdr is None else level_for_sdr(clean, sdr)
+    return np.clip(clean, -tau, tau)
+
+
+def level_for_sdr(x: ArrayLike, sdr: float) -> float:
+    """The level τ that solves Σ(|x| − τ)₊² = ‖x‖² · 10^(−sdr/10). It is 0 for silence."""
+    magnitude = np.abs(as_audio(x, "x")).astype(float).ravel()
+    ratio = 10 ** (-as_number(sdr, "sdr", 0, 200, above=True) / 10)
+    peak = magnitude.max()
+    if peak == 0:
+        return 0.0
+    magnitude /= peak
+    target = np.sqrt(ratio * np.sum(magnitude**2))
+    # The distortion's norm is convex and falls with τ, so Newton's method from 0 cannot overshoot.
+    tau = 0.0
+    for _ in range(100):
+        magnitude = magnitude[magnitude > tau]
+        excess = magnitude - tau
+        distortion = np.sqrt(np.sum(excess**2))
+        if distortion <= target * (1 + 1e-10):
+            break
+        tau += (distortion - target) * distortion / excess.sum()
+    return float(tau * peak)
+
+
+def add_noise(
+    x: ArrayLike, *, snr: float | None = None, sigma: float | None = None, seed: int | None = None
+) -> np.ndarray:
+    """y = x + e, with e white and Gaussian of variance σ² (Gaultier et al. 2017, eq. 5).
+
+    Parameters
+    ----------
+    x : array, (samples,) or (channels, samples)
+    snr : float, optional
+        The SNR of the result in dB. The drawn noise is scaled to meet it exactly.
+    sigma : float, optional
+        Instead of ``snr``: the noise's standard deviation, in the units of ``x``.
+    seed : int, optional
+        The same seed gives the same noise.
+
+    Examples
+    --------
+    >>> add_noise(np.ones(100), snr=20, seed=0).shape
+    (100,)
+    """
+    clean = as_audio(x, "x")
+    if (snr is None) == (sigma is None):
+        raise SparsekitError("give exactly one of snr and sigma")
+    generator = np.random.default_rng(None if seed is None else as_integer(seed, "seed", 0))
+    noise = generator.standard_normal(clean.shape)
+    if snr is None:
+        noise *= as_number(sigma, "sigma", 0)
+    else:
+        noise *= sigma_for_snr(clean, snr) / np.sqrt(np.mean(noise**2))
+    return (clean + noise).astype(clean.dtype)
+
+
+def sigma_for_snr(x: ArrayLike, snr: float) -> float:
+    """σ = rms(x) · 10^(−snr/20): the noise level that ``add_noise(x, snr=snr)`` uses."""
+    rms = np.sqrt(np.mean(np.square(as_audio(x, "x"), dtype=float)))
+    return float(rms * 10 ** (-as_number(snr, "snr", -200, 200) / 20))
