@@ -1,0 +1,1 @@
+"""Experiments on the methods: sweeps, listening tests and classification."""
