@@ -1,0 +1,250 @@
+"""Find which samples were clipped, and what that tells us about their true values."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsekit._checks import as_audio, as_number, as_rate
+from sparsekit.audio._plateaus import Plateau, find_plateaus
+from sparsekit.errors import SparsekitError
+
+__all__ = ["Clipping", "Plateau", "find_clipping"]
+
+_MOST_LINES = 12
+_LEVEL_FORMS = (
+    "level must be a positive number, a (low, high) pair with None for an open side, "
+    "or a list with one of these for each channel"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Clipping:
+    """lower ≤ x ≤ upper: what a clipped recording y tells us about the original x.
+
+    Made by `find_clipping`. ``print`` it for a report in plain words.
+
+    Attributes
+    ----------
+    y : array
+        The recording (not a copy).
+    sr : int
+    side : int8 array of y's shape
+        +1 where the top was cut off, −1 where the bottom was, 0 where y is reliable.
+    plateaus : tuple of Plateau
+        One for each channel, side and stretch with a level of its own.
+    source : {"detected", "level", "mask"}
+        Whether the clipping was found, or given by the user.
+    """
+
+    y: np.ndarray
+    sr: int
+    side: np.ndarray
+    plateaus: tuple[Plateau, ...]
+    source: str = "detected"
+
+    @property
+    def mask(self) -> np.ndarray:
+        """True where a sample is clipped."""
+        return self.side != 0
+
+    @property
+    def share(self) -> float:
+        """The clipped fraction of all samples, from 0 to 1."""
+        return float(np.count_nonzero(self.side) / self.side.size)
+
+    @property
+    def found(self) -> bool:
+        """Whether any sample is clipped."""
+        return bool(self.plateaus)
+
+    @cached_property
+    def lower(self) -> np.ndarray:
+        """The least that each true sample can be: y where reliable, −∞ under a cut bottom."""
+        return self._bound(+1, 0, self.y.shape[-1])
+
+    @cached_property
+    def upper(self) -> np.ndarray:
+        """The most that each true sample can be: y where reliable, +∞ over a cut top."""
+        return self._bound(-1, 0, self.y.shape[-1])
+
+    def bounds(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        """``lower[..., start:stop]`` and ``upper[..., start:stop]``, without building the rest."""
+        start, stop, _ = slice(start, stop).indices(self.y.shape[-1])
+        return self._bound(+1, start, stop), self._bound(-1, start, stop)
+
+    def _bound(self, closed_side: int, start: int, stop: int) -> np.ndarray:
+        bound = np.atleast_2d(self.y)[:, start:stop].copy()
+        side = np.atleast_2d(self.side)[:, start:stop]
+        bound[side == -closed_side] = -closed_side * np.inf
+        # On a rippling plateau a sample may lie above its true value, so the bound gives way.
+        nearer_zero = np.minimum if closed_side > 0 else np.maximum
+        for plateau in self.plateaus:
+            if plateau.side == closed_side and plateau.ripple > 0:
+                span = slice(max(plateau.start - start, 0), max(plateau.stop - start, 0))
+                part = bound[plateau.channel, span]
+                clipped = side[plateau.channel, span] == closed_side
+                part[clipped] = nearer_zero(part[clipped], plateau.level) - closed_side * (
+                    plateau.ripple
+                )
+        return bound if self.y.ndim == 2 else bound[0]
+
+    def __str__(self) -> str:
+        if not self.found:
+            return {
+                "detected": "No clipping was found.",
+                "level": "No clipping was found: no sample reaches the given level.",
+                "mask": "No clipping was found: the given mask marks no sample.",
+            }[self.source]
+        how = "" if self.source == "detected" else f", by the given {self.source}"
+        lines = [f"{_percent(self.share)} of the samples are clipped{how}."]
+        lines += [f"  {self._describe(plateau)}" for plateau in self.plateaus[:_MOST_LINES]]
+        if len(self.plateaus) > _MOST_LINES:
+            lines.append(f"  and {len(self.plateaus) - _MOST_LINES} more plateaus")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"<Clipping: {self}>"
+
+    def _describe(self, plateau: Plateau) -> str:
+        length = self.y.shape[-1]
+        place = "top" if plateau.side > 0 else "bottom"
+        if self.y.size > length:
+            place = f"channel {plateau.channel + 1}, {place}"
+        if plateau.stop - plateau.start < length:
+            place += f", {plateau.start / self.sr:.2f} to {plateau.stop / self.sr:.2f} s"
+        text = f"{place}: level {plateau.level:+.4g}, {_percent(plateau.count / length)} of samples"
+        if self.source != "detected":
+            return text
+        if plateau.ripple == 0:
+            return f"{text}, perfectly flat"
+        return f"{text}, ripple ±{plateau.ripple:.2g} (sharpness {plateau.sharpness:.0f} dB)"
+
+
+def find_clipping(
+    y: ArrayLike, sr: int, *, level: Any = None, mask: ArrayLike | None = None
+) -> Clipping:
+    """Find the clipped samples of a recording, for each channel and each side.
+
+    Clipping piles samples up on a plateau. The search looks for that pile and not for full
+    scale, so it finds clipping that was later turned down, shifted, dithered, resampled or
+    coded, and levels that change part-way. Rounded peaks (a low sine, a limiter) are left alone.
+
+    Parameters
+    ----------
+    y : array, (samples,) or (channels, samples)
+    sr : int
+    level : float, (low, high) or a list of these, optional
+        Skip the search: samples at or beyond the level are clipped. A number τ means (−τ, τ),
+        and None leaves a side open. A list gives one entry for each channel.
+    mask : boolean array, optional
+        Skip the search: True marks a clipped sample. Of y's shape, or (samples,) for all channels.
+
+    Examples
+    --------
+    >>> y = np.clip(np.sin(0.1 * np.arange(8000)), -2, 0.5)
+    >>> print(find_clipping(y, 8000))
+    33.4 % of the samples are clipped.
+      top: level +0.5, 33.4 % of samples, perfectly flat
+    """
+    audio, rate = as_audio(y, "y"), as_rate(sr)
+    channels = np.atleast_2d(audio)
+    if level is not None and mask is not None:
+        raise SparsekitError("give level or mask, not both")
+    side = np.zeros(channels.shape, np.int8)
+    if mask is not None:
+        source, plateaus = "mask", _mark_mask(channels, _as_mask(mask, channels.shape), side)
+    elif level is not None:
+        source, plateaus = "level", _mark_levels(channels, _as_levels(level, len(channels)), side)
+    else:
+        source, plateaus = "detected", []
+        for index, samples in enumerate(channels):
+            plateaus += find_plateaus(samples, rate, index, side[index])
+    return Clipping(audio, rate, side.reshape(audio.shape), tuple(plateaus), source)
+
+
+def _mark_levels(
+    channels: np.ndarray, levels: list[tuple[float, float]], side: np.ndarray
+) -> list[Plateau]:
+    plateaus = []
+    for index, (samples, (low, high)) in enumerate(zip(channels, levels, strict=True)):
+        for sign, level in ((+1, high), (-1, low)):
+            if math.isinf(level):
+                continue
+            clipped = sign * samples >= sign * level
+            if not clipped.any():
+                # Saving as float32 or 16 bits may have rounded the plateau to just inside.
+                peak = samples.max() if sign > 0 else samples.min()
+                if abs(peak - level) <= min(2.0**-14, 0.01 * abs(level)):
+                    clipped = samples == peak
+            side[index, clipped] = sign
+            if count := int(np.count_nonzero(clipped)):
+                plateaus.append(Plateau(index, sign, level, 0.0, 0, len(samples), count))
+    return plateaus
+
+
+def _mark_mask(channels: np.ndarray, mask: np.ndarray, side: np.ndarray) -> list[Plateau]:
+    plateaus = []
+    for index, (samples, marked) in enumerate(zip(channels, mask, strict=True)):
+        # Sides are told apart about the signal's own centre, which a DC offset moves.
+        centre = samples.mean(dtype=float)
+        for sign, clipped in (
+            (+1, marked & (samples >= centre)),
+            (-1, marked & (samples < centre)),
+        ):
+            side[index, clipped] = sign
+            if count := int(np.count_nonzero(clipped)):
+                level = float(np.median(samples[clipped]))
+                plateaus.append(Plateau(index, sign, level, 0.0, 0, len(samples), count))
+    return plateaus
+
+
+def _as_mask(mask: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    try:
+        marked = np.asarray(mask)
+    except ValueError:
+        raise SparsekitError("mask must be an array whose channels have one length") from None
+    if marked.dtype != bool:
+        raise SparsekitError(f"mask must be boolean (True where clipped), not {marked.dtype}")
+    if marked.shape not in (shape, shape[1:]):
+        wanted = shape if shape[0] > 1 else shape[1:]
+        raise SparsekitError(f"mask has shape {marked.shape}, but the audio has shape {wanted}")
+    return np.broadcast_to(marked, shape)
+
+
+def _as_levels(level: Any, channels: int) -> list[tuple[float, float]]:
+    """One (low, high) for each channel."""
+    level = level.tolist() if isinstance(level, np.ndarray) else level
+    if not isinstance(level, list | tuple):
+        return [_as_pair(level)] * channels
+    if len(level) == 2 and not any(isinstance(v, list | tuple | np.ndarray) for v in level):
+        # Two numbers for two channels are a level each only as a list that starts above zero.
+        first = 0 if level[0] is None else as_number(level[0], "level")
+        if not (channels == 2 and isinstance(level, list) and first > 0):
+            return [_as_pair(level)] * channels
+    if len(level) != channels:
+        raise SparsekitError(f"{_LEVEL_FORMS}; got {len(level)} for {channels} channel(s)")
+    return [_as_pair(entry) for entry in level]
+
+
+def _as_pair(level: Any) -> tuple[float, float]:
+    if level is None:
+        return -math.inf, math.inf
+    if not isinstance(level, list | tuple | np.ndarray):
+        tau = as_number(level, "level", 0, above=True)
+        return -tau, tau
+    if len(level) != 2:
+        raise SparsekitError(f"{_LEVEL_FORMS}; got {level!r}")
+    low = -math.inf if level[0] is None else as_number(level[0], "the low level")
+    high = math.inf if level[1] is None else as_number(level[1], "the high level")
+    if low >= high:
+        raise SparsekitError(f"the low level ({low:g}) must be below the high level ({high:g})")
+    return low, high
+
+
+def _percent(share: float) -> str:
+    digits = np.format_float_positional(100 * share, precision=3, fractional=False, trim="-")
+    return f"{digits} %"
