@@ -1,0 +1,260 @@
+"""Decoding a file block by block: with soundfile where it can, and with PyAV where it cannot."""
+
+import io
+import os
+import re
+import stat
+import warnings
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+import numpy as np
+
+from sparsekit._checks import MAX_CHANNELS, MAX_RATE, MIN_RATE
+from sparsekit.audio._formats import OGG_ORDER
+from sparsekit.errors import SparsekitError, SparsekitWarning
+
+_CHUNK = 16_384
+_UNKNOWN_LENGTH = 2**62
+_MISSING_BYTES = re.compile(r"^ *(?:data|SSND|Riff size|riff) *: (\d+) \(should be (\d+)\)", re.M)
+# What a program that writes to a pipe puts in the header in place of a size.
+_PLACEHOLDER_SIZES = {0x7FFFF000, 0x7FFFFFFF, 0xFFFFFFFF}
+
+
+class AudioReader:
+    """An audio file that can be read in blocks, any number of times, in little memory.
+
+    The format is told from the content, whatever the name.
+
+    Attributes
+    ----------
+    sr, channels : int
+        The sample rate in hertz and the number of channels.
+    length : int or None
+        Samples per channel: what the header states, and the true count after one full reading.
+
+    Examples
+    --------
+    >>> reader = AudioReader("concert.flac")  # doctest: +SKIP
+    >>> peak = max(abs(block).max() for block in reader.blocks())  # doctest: +SKIP
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise SparsekitError(f"path must be a file name, not {type(path).__name__}")
+        self.path = path
+        self.length: int | None = None
+        self._name = repr(os.fspath(path))
+        self._dtype: type[np.floating] = np.float32
+        self._damaged = False
+        self._read_through = False
+        self._by_soundfile = self._probe_with_soundfile()
+        if not self._by_soundfile:
+            self._probe_with_av()
+        if not 1 <= self.channels <= MAX_CHANNELS or not MIN_RATE <= self.sr <= MAX_RATE:
+            raise SparsekitError(
+                f"{self._name} has {self.channels} channels at {self.sr} Hz; the limits are "
+                f"{MAX_CHANNELS} channels and {MIN_RATE} to {MAX_RATE} Hz"
+            )
+
+    def blocks(self, size: int = 65_536) -> Iterator[np.ndarray]:
+        """Yield the audio as (channels, size) float arrays; the last may be shorter."""
+        if size < 1:
+            raise SparsekitError(f"size must be at least 1, not {size}")
+        waiting: list[np.ndarray] = []
+        held = total = 0
+        with closing(self._chunks()) as chunks:
+            for chunk in chunks:
+                self._refuse_nonfinite(chunk, total)
+                waiting.append(chunk)
+                held += chunk.shape[1]
+                total += chunk.shape[1]
+                if held >= size:
+                    joined = np.ascontiguousarray(np.concatenate(waiting, axis=1))
+                    whole, held = held - held % size, held % size
+                    waiting = [joined[:, whole:].copy()]
+                    yield from (joined[:, at : at + size] for at in range(0, whole, size))
+        self._conclude(total)
+        if held:
+            yield np.ascontiguousarray(np.concatenate(waiting, axis=1))
+
+    def _refuse_nonfinite(self, chunk: np.ndarray, position: int) -> None:
+        if not np.isfinite(chunk).all():
+            first = position + int(np.argmin(np.isfinite(chunk).all(axis=0)))
+            cause = "NaN" if np.isnan(chunk).any() else "infinite"
+            raise SparsekitError(
+                f"{self._name} contains {cause} samples, the first at {first / self.sr:.3f} s"
+            )
+
+    def _conclude(self, total: int) -> None:
+        if total == 0:
+            raise SparsekitError(f"{self._name} holds no audio samples")
+        short = self.length is not None and total < self.length - self._slack
+        if (short or self._damaged) and not self._read_through:
+            warnings.warn(
+                f"{self._name} is truncated or damaged; "
+                f"using the {total / self.sr:.2f} s that it holds",
+                SparsekitWarning,
+                stacklevel=4,
+            )
+        self.length, self._read_through = total, True
+
+    def _chunks(self) -> Generator[np.ndarray, None, None]:
+        import soundfile
+
+        delivered = 0
+        if self._by_soundfile:
+            try:
+                for chunk in self._soundfile_chunks():
+                    delivered += chunk.shape[1]
+                    yield chunk
+                return
+            except soundfile.SoundFileError:
+                pass  # PyAV goes on from here: it salvages more of a broken stream
+        try:
+            for chunk in self._av_chunks():
+                if delivered < chunk.shape[1]:
+                    yield chunk[:, delivered:]
+                delivered = max(0, delivered - chunk.shape[1])
+        except _Undecodable:
+            self._damaged = True
+
+    def _open(self) -> io.FileIO:
+        """Open by descriptor, so that no decoder takes the name for a format or an address."""
+        try:
+            status = os.stat(self.path)
+            if not stat.S_ISREG(status.st_mode):
+                kind = "a folder" if stat.S_ISDIR(status.st_mode) else "not a regular file"
+                raise SparsekitError(f"cannot read {self._name}: it is {kind}")
+            if status.st_size == 0:
+                raise SparsekitError(f"cannot read {self._name}: the file is empty")
+            file = io.FileIO(self.path)
+        except OSError as error:
+            raise SparsekitError(f"cannot read {self._name}: {error.strerror}") from None
+        file.name = ""
+        return file
+
+    def _probe_with_soundfile(self) -> bool:
+        import soundfile
+
+        with self._open() as file:
+            # libsndfile guesses an MP3's length, and drops samples when it is read in blocks.
+            if file.read(3).startswith((b"ID3", b"\xff")):
+                return False
+            file.seek(0)
+            try:
+                with soundfile.SoundFile(file) as sound:
+                    log = sound.extra_info
+                    self._damaged = "lacks an end-of-stream" in log or any(
+                        int(stated) > int(real) + 1 and int(stated) not in _PLACEHOLDER_SIZES
+                        for stated, real in _MISSING_BYTES.findall(log)
+                    )
+                    if not 0 < sound.frames < _UNKNOWN_LENGTH or "MPEG" in sound.subtype:
+                        return False
+                    self.sr: int = sound.samplerate
+                    self.channels: int = sound.channels
+                    self.length, self._slack = sound.frames, 0
+                    if sound.subtype in ("PCM_32", "DOUBLE"):
+                        self._dtype = np.float64
+            except soundfile.SoundFileError:
+                return False
+        return True
+
+    def _soundfile_chunks(self) -> Iterator[np.ndarray]:
+        import soundfile
+
+        with self._open() as file, soundfile.SoundFile(file) as sound:
+            order = OGG_ORDER.get(self.channels) if sound.format == "OGG" else None
+            dtype = np.dtype(self._dtype).name
+            while len(chunk := sound.read(_CHUNK, dtype=dtype, always_2d=True)):
+                yield chunk.T[np.argsort(order)] if order else chunk.T
+
+    @contextmanager
+    def _av_stream(self) -> Iterator[Any]:
+        import av
+
+        # A playlist must not make the decoder open other files or addresses.
+        options = {"protocol_whitelist": "none"}
+        try:
+            with (
+                self._open() as file,
+                av.open(file, "r", options=options, metadata_errors="ignore") as container,
+            ):
+                streams = container.streams.audio
+                if not streams or streams[0].codec_context is None:
+                    raise _Undecodable
+                yield streams[0]
+        except (av.FFmpegError, OSError):
+            raise _Undecodable from None
+
+    def _probe_with_av(self) -> None:
+        try:
+            with self._av_stream() as stream:
+                frame = next(self._av_frames(stream), None)
+                if frame is None:
+                    raise SparsekitError(f"{self._name} holds no audio samples")
+                self.sr, self.channels = frame.sample_rate, frame.layout.nb_channels
+                if stream.duration and self._states_length(stream):
+                    self.length = round(stream.duration * stream.time_base * self.sr)
+                self._slack = 0 if stream.container.format.name == "flac" else 4096
+        except _Undecodable:
+            with self._open() as file:
+                is_mp4 = file.read(8)[4:] == b"ftyp"
+            cause = (
+                "this MP4 file has no audio track, or was cut off before its index"
+                if is_mp4
+                else "it is not audio in a known format"
+            )
+            raise SparsekitError(f"cannot read {self._name}: {cause}") from None
+
+    def _states_length(self, stream: Any) -> bool:
+        """Tell a length in the header from one that the decoder guessed from the bit rate."""
+        formats = stream.container.format.name.split(",")
+        if "mp3" in formats:
+            return bool(stream.start_time)  # set from the header that also holds the length
+        return "mp4" in formats or "flac" in formats
+
+    def _av_frames(self, stream: Any) -> Iterator[Any]:
+        import av
+
+        for packet in stream.container.demux(stream):
+            try:
+                yield from packet.decode()
+            except av.FFmpegError:
+                self._damaged = True
+
+    def _av_chunks(self) -> Iterator[np.ndarray]:
+        with self._av_stream() as stream:
+            # AAC pads its last frame; the container knows where the recording ends.
+            left = self.length if "mp4" in stream.container.format.name else None
+            for frame in self._av_frames(stream):
+                if frame.layout.nb_channels != self.channels:
+                    raise SparsekitError(f"{self._name} changes its channel count part-way")
+                if frame.sample_rate != self.sr and not self._by_soundfile:
+                    raise SparsekitError(f"{self._name} changes its sample rate part-way")
+                chunk = _samples_of(frame, self._dtype)
+                if left is not None and 0 <= left < chunk.shape[1]:
+                    yield chunk[:, :left]
+                    return
+                left = None if left is None else left - chunk.shape[1]
+                yield chunk
+
+
+class _Undecodable(Exception):
+    """PyAV cannot open the file, or cannot go on with it."""
+
+
+def _samples_of(frame: Any, dtype: type[np.floating]) -> np.ndarray:
+    import av
+
+    if frame.format.is_planar and frame.layout.nb_channels >= 8:
+        # PyAV miscounts the planes of a frame that has eight or more; interleaved, it has one.
+        (frame,) = av.AudioResampler(format=frame.format.packed).resample(frame)
+    samples = frame.to_ndarray()
+    if not frame.format.is_planar:
+        samples = samples.reshape(-1, frame.layout.nb_channels).T
+    if samples.dtype.kind == "f":
+        return samples.astype(dtype)
+    full_scale = 2.0 ** (8 * samples.itemsize - 1)
+    return samples.astype(dtype) / full_scale - (samples.dtype.kind == "u")
