@@ -20,6 +20,17 @@ def as_pair(
     return first.astype(float), second.astype(float)
 
 
+def sounding_channels(
+    reference: np.ndarray, estimate: np.ndarray, measure: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return both as (channels, samples), without the channels whose reference is silent."""
+    reference, estimate = np.atleast_2d(reference, estimate)
+    sounding = reference.any(axis=1)
+    if not sounding.any():
+        raise SparsekitError(f"{measure} cannot score against a silent reference")
+    return reference[sounding], estimate[sounding]
+
+
 def resampled(audio: np.ndarray, sr: int, target: int) -> np.ndarray:
     """Return ``audio`` as (channels, samples) at the rate that a measure is defined for."""
     channels = np.atleast_2d(audio)
