@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+os.environ["SPARSEKIT_OFFLINE"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

@@ -1,0 +1,84 @@
+"""A row of the method table, and what its recipe is given and gives back."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sparsekit._checks import one_of
+from sparsekit.audio.noise import Noise
+from sparsekit.methods._options import Option
+
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Signal:
+    """One channel, in single precision, divided by its peak ``scale``."""
+
+    y: np.ndarray
+    sr: int
+    scale: float
+
+
+@dataclass(frozen=True)
+class ClippedSignal(_Signal):
+    """A channel with at least one clipped sample, and the bounds on every sample."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+@dataclass(frozen=True)
+class NoisySignal(_Signal):
+    """A channel and its noise, which is not zero."""
+
+    noise: Noise
+
+    @property
+    def sigma(self) -> float:
+        return float(self.noise.sigma[0])
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One restored channel; and for each frame its middle in seconds, iterations and pattern."""
+
+    audio: np.ndarray
+    frame_times: np.ndarray
+    iterations: np.ndarray
+    patterns: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Method:
+    """A named recipe. The command line, the widgets' menus and the checks all follow from it.
+
+    ``presets`` holds only what differs from the options' defaults, which are those for music.
+    """
+
+    name: str
+    task: str
+    summary: str
+    paper: str
+    options: Mapping[str, Option] = field(repr=False)
+    presets: Mapping[str, Settings] = field(repr=False)
+    _recipe: Callable[..., Solution] = field(repr=False)  # (signal, settings, work)
+
+    def settings(self, preset: str | None = None, **options: Any) -> dict[str, Any]:
+        """Every option's value: the defaults, then the preset, then the checked keywords."""
+        values = {name: option.default for name, option in self.options.items()}
+        if preset is not None:
+            values |= self.presets[one_of(preset, self.presets, f"{self.name} preset")]
+        if "frame_ms" in options and "frame_length" in values:
+            values["frame_length"] = None  # or a preset's length would silently win
+        for name, value in options.items():
+            option = self.options[one_of(name, self.options, f"{self.name} option")]
+            values[name] = option.check(value)
+        return values
+
+
+def by_name(options: Iterable[Option]) -> dict[str, Option]:
+    """Index options by their names. A later one replaces an earlier one."""
+    return {option.name: option for option in options}

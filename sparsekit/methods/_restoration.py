@@ -1,0 +1,60 @@
+"""What `declip` and `denoise` return."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sparsekit.audio.clipping import Clipping
+from sparsekit.audio.noise import Noise
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Restoration:
+    """Restored audio and how it came about. A notebook shows it before and after, with a player.
+
+    Attributes
+    ----------
+    audio, damaged : array
+        The result and the input, of one shape. Restored peaks may exceed 1.
+    sr : int
+    task, method : str
+    settings : dict
+        Every option of the method; passing them back as keywords repeats the run.
+    frame_times : array, (frames,)
+        The middle of each frame in seconds. There are no frames if there was nothing to restore.
+    iterations, patterns : array, (frames,) or (channels, frames)
+        For each frame the iterations spent (0 if it was skipped) and the name of the pattern
+        ("" if none was used).
+    clipping, noise
+        The damage that was found or given; None for the other task.
+    notes : tuple of str
+        What the user should know, such as that no clipping was found.
+    seconds : float
+        How long the work took.
+    """
+
+    audio: np.ndarray
+    damaged: np.ndarray
+    sr: int
+    task: str
+    method: str
+    settings: dict[str, Any]
+    frame_times: np.ndarray
+    iterations: np.ndarray
+    patterns: np.ndarray
+    clipping: Clipping | None
+    noise: Noise | None
+    notes: tuple[str, ...]
+    seconds: float
+
+    def __repr__(self) -> str:
+        channels = f" × {len(self.audio)} channels" if self.audio.ndim == 2 else ""
+        extent = f"{self.audio.shape[-1] / self.sr:.3g} s{channels} at {self.sr} Hz"
+        notes = "".join(f". {note.rstrip('.')}" for note in self.notes)
+        return f"<Restoration: {self.task} by {self.method}, {extent}{notes}>"
+
+    def _repr_html_(self) -> str:
+        from sparsekit.lab import restoration_html  # only a notebook pays for the plotting code
+
+        return restoration_html(self)

@@ -1,0 +1,108 @@
+"""Projections: what the recording tells us (Gaultier et al. 2017, eq. 3).
+
+P(Z) is the W in the set Θ that brings MW nearest to Z. In the analysis model M = A and W holds
+frames; in the synthesis model M = I and W holds coefficients. Because the transform is a tight
+frame, both reduce to finding the nearest allowed *signal*, which each set knows how to do.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparsekit.steps.transforms import Transform
+
+
+@dataclass(frozen=True)
+class ConsistentSet:
+    """Θ = {x : lower ≤ x ≤ upper}: the signals that clip to the recording.
+
+    Both bounds equal a reliable sample. A clipped one has the clipping level on one side and
+    infinity on the other. Bounds of frames are windowed like the frames.
+    """
+
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def nearest(self, x: np.ndarray) -> np.ndarray:
+        """Π(x) = min(max(x, lower), upper): a clamp."""
+        return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    def __getitem__(self, problems: np.ndarray) -> "ConsistentSet":
+        return ConsistentSet(self.lower[problems], self.upper[problems])
+
+
+@dataclass(frozen=True)
+class NoiseBall:
+    """Θ = {X : ‖X − Y‖ ≤ ε}: the signals within the noise's reach of the recording Y.
+
+    Y is one frame or one block (frames, samples) with a number ε, or a stack of blocks
+    (problems, frames, samples) with one ε each.
+    """
+
+    centre: np.ndarray
+    radius: float | np.ndarray
+
+    def nearest(self, x: np.ndarray) -> np.ndarray:
+        """Π(X) = Y + min(1, ε/‖X − Y‖) · (X − Y): pull X straight back to the ball."""
+        offset = x - self.centre
+        blocks = offset.reshape(*offset.shape[:-2], -1)
+        distance = np.sqrt(np.vecdot(blocks, blocks))
+        share = np.minimum(self.radius, distance) / np.where(distance > 0, distance, 1)
+        share = share.reshape(share.shape + (1,) * min(offset.ndim, 2))
+        return self.centre + share.astype(np.result_type(offset, np.float32)) * offset
+
+    def __getitem__(self, problems: np.ndarray) -> "NoiseBall":
+        radii = np.broadcast_to(self.radius, len(self.centre))
+        return NoiseBall(self.centre[problems], radii[problems])
+
+
+Constraint = ConsistentSet | NoiseBall
+
+
+def project_analysis(z: np.ndarray, transform: Transform, constraint: Constraint) -> np.ndarray:
+    """W = Π(AᴴZ): the allowed frames whose coefficients are nearest to Z."""
+    return constraint.nearest(transform.synthesise(z))
+
+
+def project_synthesis(z: np.ndarray, transform: Transform, constraint: Constraint) -> np.ndarray:
+    """W = Z − Dᴴ(DZ − Π(DZ)): the coefficients nearest to Z that synthesise allowed frames."""
+    x = transform.synthesise(z)
+    return z - transform.analyse(x - constraint.nearest(x))
+
+
+def project_clipping_analysis(
+    z: np.ndarray, transform: Transform, lower: np.ndarray, upper: np.ndarray
+) -> np.ndarray:
+    """W = clamp(AᴴZ, lower, upper) (Gaultier et al. 2017, eq. 15)."""
+    return project_analysis(z, transform, ConsistentSet(lower, upper))
+
+
+def project_clipping_synthesis(
+    z: np.ndarray, transform: Transform, lower: np.ndarray, upper: np.ndarray
+) -> np.ndarray:
+    """W = Z − Dᴴ(DZ − clamp(DZ, lower, upper)) (Gaultier et al. 2020, eq. 8)."""
+    return project_synthesis(z, transform, ConsistentSet(lower, upper))
+
+
+def project_noise_analysis(
+    z: np.ndarray, transform: Transform, y: np.ndarray, radius: float | np.ndarray
+) -> np.ndarray:
+    """W = AᴴZ − (1 − ε/‖AᴴZ − Y‖)₊ · (AᴴZ − Y) (Gaultier et al. 2017, eq. 6)."""
+    return project_analysis(z, transform, NoiseBall(y, radius))
+
+
+def project_noise_synthesis(
+    z: np.ndarray, transform: Transform, y: np.ndarray, radius: float | np.ndarray
+) -> np.ndarray:
+    """W = Z − (1 − ε/‖DZ − Y‖)₊ · Dᴴ(DZ − Y) (Gaultier et al. 2017, eq. 7)."""
+    return project_synthesis(z, transform, NoiseBall(y, radius))
+
+
+def noise_radius(sigma: float, window: np.ndarray, frames: int = 1) -> float:
+    """ε = σ√((2b+1) Σw²): the root-mean-square norm of white noise in 2b+1 windowed frames."""
+    return float(sigma * np.sqrt(frames * np.sum(window**2)))
+
+
+def printed_noise_radius(sigma: float, window: np.ndarray, frames: int = 1) -> float:
+    """ε = (2b+1) σ√(Σw), as in Gaultier et al. 2017: so wide that it often holds silence."""
+    return float(frames * sigma * np.sqrt(np.sum(window)))
