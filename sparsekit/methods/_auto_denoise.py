@@ -1,10 +1,76 @@
-"""The default method."""
+"""The default denoiser: PEW and a Wiener filter at three frame lengths, for noise of any colour."""
 
-from dataclasses import replace
+import numpy as np
+import scipy.fft
 
-from sparsekit.methods import _framework
-from sparsekit.methods._method import by_name
+from sparsekit.audio.noise import Noise
+from sparsekit.methods._method import Method, NoisySignal, Settings, Solution, by_name
+from sparsekit.methods._options import Option
+from sparsekit.methods._work import Tick, Work
+from sparsekit.solvers._fast_multiresolution import multiresolution_denoise
+from sparsekit.steps import GaborFrame, frame_starts, make_window
 
-_PLAIN = next(method for method in _framework.METHODS if method.task == "denoise")
-_OPTIONS = by_name((*_PLAIN.options.values(), _PLAIN.options["growth"].at(0.02)))
-METHODS = (replace(_PLAIN, name="auto", options=_OPTIONS),)
+_RATIO = 4  # between one frame length and the next
+_BLOCK_HOPS, _MARGIN_HOPS = 64, 3  # of the longest frame
+_POWER_RANGE = (1e-18, 1e12)  # keeps whitened powers inside single precision
+_TAPERED = np.sqrt(np.outer([1, 3, 4, 3, 1], [1, 2, 1]) / 48)  # 5 frames × 3 bins, of unit norm
+
+_OPTIONS = by_name(
+    (
+        Option("frame_ms", float, 64.0, "The middle frame length, in milliseconds.", 4, 256),
+        Option("threshold", float, 1.6, "PEW's threshold, in units of the noise power.", 0, 100),
+        Option("multiresolution", bool, True, "Add frames 4 times shorter and 4 times longer."),
+        Option("social", bool, True, "Judge a coefficient with its neighbours, not alone."),
+        Option("wiener", bool, True, "Use the first estimate as the pilot of a Wiener filter."),
+        Option("local_choice", bool, True, "Favour the frame length that suits each region."),
+        Option("coloured", bool, True, "Use a noise level for each frequency, not one for all."),
+        Option("reduction_db", float, None, "Lower the noise by no more than this.", 0, 120),
+    )
+)
+
+
+def _denoise(signal: NoisySignal, settings: Settings, work: Work) -> Solution:
+    y, sr = signal.y, signal.sr
+    shortest = scipy.fft.next_fast_len(max(round(settings["frame_ms"] * sr / 8000), 2), real=True)
+    middle = _RATIO * shortest
+    hops = (shortest, middle, _RATIO * middle) if settings["multiresolution"] else (middle,)
+    windows = [make_window("sqrt-hann", 2 * hop) for hop in hops]
+    noise = signal.noise if settings["coloured"] else Noise.white(signal.sigma)
+    powers = [np.clip(noise.bin_power(window, sr)[0], *_POWER_RANGE) for window in windows]
+    block, margin = _BLOCK_HOPS * hops[-1], _MARGIN_HOPS * hops[-1]
+    audio = np.empty_like(y)
+
+    def solve(start: int, tick: Tick) -> None:
+        tick()
+        first, last = start - margin, min(start + block, len(y)) + margin
+        # Mirroring spares the ends of the recording a jump to silence.
+        part = np.pad(y[max(first, 0) : last], (max(-first, 0), max(last - len(y), 0)), "reflect")
+        estimate = multiresolution_denoise(
+            part,
+            [GaborFrame(len(part), window, len(window) // 2) for window in windows],
+            powers,
+            _TAPERED if settings["social"] else np.ones((1, 1)),
+            threshold=settings["threshold"],
+            wiener=settings["wiener"],
+            local_choice=settings["local_choice"],
+        )
+        audio[start : start + block] = estimate[margin:-margin]
+
+    work.map(solve, range(0, len(y), block))
+    if settings["reduction_db"] is not None:
+        audio += 10 ** (-settings["reduction_db"] / 20) * (y - audio)
+    times = (frame_starts(len(y), 2 * middle, middle) + middle) / sr
+    return Solution(audio, times, np.full(len(times), 1 + settings["wiener"]))
+
+
+METHODS = (
+    Method(
+        "auto",
+        "denoise",
+        "PEW at three frame lengths, then a Wiener filter. Quick; for noise of any colour.",
+        "this project",
+        _OPTIONS,
+        {"music": {}, "speech": {"frame_ms": 40.0}},
+        _denoise,
+    ),
+)
