@@ -1,0 +1,51 @@
+"""Plots, the comparison player, live widgets and exercises: what the lessons are made of.
+
+docs/writing-lessons.md shows how the parts fit together.
+"""
+
+from sparsekit.lab._comparison import before_after, restoration_html
+from sparsekit.lab._controls import log_slider, menu, slider, sound_menu, toggle
+from sparsekit.lab._exercise import Exercise, Verdict, exercise, expect, expect_close
+from sparsekit.lab._live import Live
+from sparsekit.lab._plots import (
+    COLOURS,
+    PALETTE,
+    figure,
+    heatmap,
+    spectrogram,
+    spectrograms,
+    spectrum,
+    waveform,
+)
+from sparsekit.lab._sounds import Sound, sound
+from sparsekit.lab._source import source
+from sparsekit.lab._view import View, player
+
+__all__ = [
+    "COLOURS",
+    "PALETTE",
+    "Exercise",
+    "Live",
+    "Sound",
+    "Verdict",
+    "View",
+    "before_after",
+    "exercise",
+    "expect",
+    "expect_close",
+    "figure",
+    "heatmap",
+    "log_slider",
+    "menu",
+    "player",
+    "restoration_html",
+    "slider",
+    "sound",
+    "sound_menu",
+    "source",
+    "spectrogram",
+    "spectrograms",
+    "spectrum",
+    "toggle",
+    "waveform",
+]

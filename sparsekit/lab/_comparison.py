@@ -1,0 +1,125 @@
+"""The standard before-and-after view, for a lesson and for a `Restoration` in a notebook."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsekit._checks import as_audio, as_rate
+from sparsekit.errors import SparsekitError
+from sparsekit.lab._plots import COLOURS, figure, spectrograms, waveform
+from sparsekit.lab._view import View
+from sparsekit.metrics import sdr
+
+_CLOSE_UP_S = 0.016
+_EXCERPT_S, _EXCERPT_SAMPLES = 8, 384_000  # 4 s of 48 kHz stereo: this keeps a notebook small
+
+
+def before_after(
+    damaged: ArrayLike,
+    restored: ArrayLike,
+    sr: int,
+    *,
+    clean: ArrayLike | None = None,
+    credit: str = "",
+    text: str = "",
+) -> View:
+    """Waveforms, a close-up of the largest change, spectrograms on one scale, and the player.
+
+    With ``clean``, the difference that is played is the remaining error, and ``values`` holds the
+    SDR ``before`` and ``after`` and the ``gain``. Without, it is what the restoration changed.
+    Of long audio, the most changed seconds are played; of several channels, that channel is drawn.
+    """
+    given = {"Clean": clean, "Damaged": damaged, "Restored": restored}
+    signals = {k: np.atleast_2d(as_audio(v, k.lower())) for k, v in given.items() if v is not None}
+    if len({signal.shape for signal in signals.values()}) > 1:
+        raise SparsekitError(f"the signals must have one shape, not {_shapes(signals)}")
+    sr = as_rate(sr)
+    channels, length = signals["Damaged"].shape
+    channel, excerpt = _most_changed(signals["Damaged"], signals["Restored"], sr)
+    heard = slice(None) if channels <= 2 else channel
+    clips = {label: signal[heard, excerpt] for label, signal in signals.items()}
+    base = "Damaged" if clean is None else "Clean"
+    clips[f"Difference (restored − {base.lower()})"] = clips["Restored"] - clips[base]
+
+    lines, values = [text] if text else [], {}
+    if clean is not None:
+        before, after = (sdr(signals["Clean"], signals[k]) for k in ("Damaged", "Restored"))
+        values = {
+            "before": before,
+            "after": after,
+            "gain": 0 if before == after else after - before,
+        }
+        lines.insert(
+            0, "SDR {before:.1f} dB → {after:.1f} dB: a gain of {gain:.1f} dB.".format(**values)
+        )
+    if excerpt.stop - excerpt.start < length:
+        lines.append(
+            f"The player and the spectrograms hold {excerpt.start / sr:.1f} to "
+            f"{excerpt.stop / sr:.1f} s of {length / sr:.1f} s, where most was changed."
+        )
+    if channels > 1:
+        verb = "drawn" if channels == 2 else "drawn and played"
+        lines.append(f"Channel {channel + 1} of {channels} is {verb}.")
+    fig = _draw({label: signal[channel] for label, signal in signals.items()}, sr, excerpt)
+    return View(figure=fig, clips=clips, sr=sr, text="\n".join(lines), credit=credit, values=values)
+
+
+def describe(restoration: Any) -> str:
+    """What was done, and what damage was found, in plain words."""
+    verb = {"declip": "Declipped", "denoise": "Denoised"}[restoration.task]
+    found = [str(d) for d in (restoration.clipping, restoration.noise) if d is not None]
+    lines = [f"{verb} with {restoration.method}.", *found, *restoration.notes]
+    return "\n".join(dict.fromkeys(lines))
+
+
+def restoration_html(restoration: Any) -> str:
+    """A `Restoration` as self-contained HTML, of a size that does not grow with the recording."""
+    r = restoration
+    return before_after(r.damaged, r.audio, r.sr, text=describe(r))._repr_html_()
+
+
+def _shapes(signals: dict[str, np.ndarray]) -> str:
+    return ", ".join(f"{label.lower()} {signal.shape}" for label, signal in signals.items())
+
+
+def _most_changed(damaged: np.ndarray, restored: np.ndarray, sr: int) -> tuple[int, slice]:
+    channels, length = damaged.shape
+    span = min(
+        length, _EXCERPT_S * sr, _EXCERPT_SAMPLES * max(sr, 48000) // 48000 // min(channels, 2)
+    )
+    step = max(1, span // 4)
+    change = np.array(
+        [
+            np.square(restored[:, i : i + step] - damaged[:, i : i + step], dtype=float).sum(axis=1)
+            for i in range(0, length, step)
+        ]
+    )
+    channel = int(change.sum(axis=0).argmax())
+    start = step * int(np.convolve(change[:, channel], np.ones(4), "valid").argmax())
+    start = min(start, length - span)
+    return channel, slice(start, start + span)
+
+
+def _draw(signals: dict[str, np.ndarray], sr: int, excerpt: slice) -> Any:
+    lower_row = "ccddee" if len(signals) == 3 else "cccddd"
+    fig, axes = figure(f"aaabbb;{lower_row}", height=4.6)
+    damaged, restored = signals["Damaged"], signals["Restored"]
+    # Whichever reaches further goes behind: the restored peaks, or the noise.
+    pair = sorted(["Restored", "Damaged"], key=lambda label: -np.std(signals[label][excerpt]))
+    waveform(axes["a"], {label: signals[label] for label in pair}, sr, title="Waveform")
+    if excerpt.stop - excerpt.start < len(damaged):
+        axes["a"].axvspan(excerpt.start / sr, excerpt.stop / sr, color=COLOURS["guide"], alpha=0.3)
+    centre = (excerpt.start + int(np.abs(restored[excerpt] - damaged[excerpt]).argmax())) / sr
+    start = max(0, centre - _CLOSE_UP_S / 2)
+    stop = start + max(_CLOSE_UP_S, 8 / sr)
+    waveform(axes["b"], signals, sr, start=start, stop=stop, title="Close-up of the largest change")
+    peak = float(np.abs(restored[excerpt]).max()) or 1
+    spectrograms(
+        [axes[key] for key in sorted(set(lower_row))],
+        {label: signal[excerpt] for label, signal in signals.items()},
+        sr,
+        start=excerpt.start / sr,
+        top=20 * round(np.log10(peak)),
+    )
+    return fig

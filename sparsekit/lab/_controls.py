@@ -1,0 +1,63 @@
+"""Controls for `Live`: ipywidgets in one look, which report a value on release."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import ipywidgets
+
+from sparsekit.audio.examples import ROLES
+
+
+def look(label: str) -> dict[str, Any]:
+    """The options that line a control up with the others."""
+    return {
+        "description": label,
+        "style": {"description_width": "150px"},
+        "layout": {"width": "420px", "max_width": "98%"},
+    }
+
+
+def slider(
+    label: str, low: float, high: float, value: float, *, step: float = 1
+) -> ipywidgets.ValueWidget:
+    """A slider; of integers if all four numbers are. Put the unit in the label."""
+    options = {"min": low, "max": high, "value": value, "step": step}
+    if all(isinstance(number, int) for number in options.values()):
+        return ipywidgets.IntSlider(**options, **look(label), continuous_update=False)
+    decimals = len(f"{step:.8f}".rstrip("0").partition(".")[2])
+    return ipywidgets.FloatSlider(
+        **options, **look(label), continuous_update=False, readout_format=f".{decimals}f"
+    )
+
+
+def log_slider(label: str, low: float, high: float, value: float) -> ipywidgets.ValueWidget:
+    """A slider of floats, in fifty steps of equal ratio."""
+    first, last = math.log10(low), math.log10(high)
+    return ipywidgets.FloatLogSlider(
+        min=first,
+        max=last,
+        value=value,
+        step=(last - first) / 50,
+        continuous_update=False,
+        **look(label),
+    )
+
+
+def menu(
+    label: str, choices: Iterable[Any] | Mapping[str, Any], value: Any = None
+) -> ipywidgets.ValueWidget:
+    """A menu of values, or of {label: value}. It starts at ``value``, or at the first."""
+    options = list(choices.items() if isinstance(choices, Mapping) else choices)
+    start = {} if value is None else {"value": value}
+    return ipywidgets.Dropdown(options=options, **start, **look(label))
+
+
+def toggle(label: str, value: bool = False) -> ipywidgets.ValueWidget:
+    """A check box."""
+    return ipywidgets.Checkbox(value=value, **look(label))
+
+
+def sound_menu(*roles: str) -> ipywidgets.ValueWidget:
+    """A menu of roles for `sound`, starting at the first. With none named it offers all."""
+    return menu("Sound", roles or list(ROLES))

@@ -1,0 +1,166 @@
+"""Exercises that check themselves, with hints and worked solutions."""
+
+import functools
+import importlib
+import inspect
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from html import escape
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsekit.lab._source import Prose, code_of
+
+_LOOKS = {
+    "right": ("✓ Right.", "#009e73"),
+    "wrong": ("✗ Not yet.", "#d55e00"),
+    "unsolved": ("○ Unsolved.", "#999999"),
+}
+
+
+class _Wrong(Exception):
+    pass
+
+
+class _Unsolved(Exception):
+    pass
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What a check found. It is true if the answer is right."""
+
+    status: Literal["right", "wrong", "unsolved"]
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.status == "right"
+
+    def __repr__(self) -> str:
+        return f"{_LOOKS[self.status][0]} {self.message}"
+
+    def _repr_html_(self) -> str:
+        word, colour = _LOOKS[self.status]
+        style = f"padding:8px 12px;border-left:4px solid {colour};background:{colour}18"
+        return f'<div style="{style}"><b>{word}</b> {escape(self.message)}</div>'
+
+
+class Exercise:
+    """One task: ``check(answer)``, ``hint()`` and ``solution()``. Make it with `exercise`."""
+
+    def __init__(
+        self, checker: Callable[[Any], str | None], hints: tuple[str, ...], value: bool
+    ) -> None:
+        self.name, self.hints = checker.__name__, hints
+        self._checker, self._value, self._hints_given = checker, value, 0
+
+    def __repr__(self) -> str:
+        return f"Exercise {self.name}: call .check(your_answer), .hint() or .solution()"
+
+    def check(self, answer: Any) -> Verdict:
+        """Say whether the answer is right and, if not, what is wrong. It raises no error."""
+        if answer is None or answer is ...:
+            return Verdict("unsolved", "Put your answer in place of the dots and run this again.")
+        if not self._value and not callable(answer):
+            return Verdict("wrong", "Pass the function itself, without calling it.")
+        try:
+            praise = self._checker(_guarded(answer) if inspect.isfunction(answer) else answer)
+        except (_Unsolved, NotImplementedError):
+            return Verdict("unsolved", "Your function returns nothing yet. Stuck? Try .hint().")
+        except _Wrong as wrong:
+            return Verdict("wrong", str(wrong))
+        except Exception as error:
+            return Verdict("wrong", f"Your answer could not be used: {_describe(error)}.")
+        return Verdict("right", praise or "")
+
+    def hint(self) -> Prose:
+        """One more hint at each call."""
+        self._hints_given = min(self._hints_given + 1, len(self.hints))
+        given = enumerate(self.hints[: self._hints_given], 1)
+        return Prose("\n\n".join(f"**Hint {n} of {len(self.hints)}.** {text}" for n, text in given))
+
+    def solution(self) -> Prose:
+        """The worked solution."""
+        worked = self._worked()
+        return Prose(
+            f"{inspect.getdoc(worked)}\n\n```python\n{code_of(worked, summary=False)}\n```"
+        )
+
+    @property
+    def answer(self) -> Any:
+        """The solution's function or value, for going on with a lesson without having solved it."""
+        return self._worked()() if self._value else self._worked()
+
+    def _worked(self) -> Callable[..., Any]:
+        package = self._checker.__module__.rpartition(".")[0]
+        return getattr(importlib.import_module(f"{package}.solutions"), self.name)
+
+
+def exercise(*hints: str, value: bool = False) -> Callable[[Callable[[Any], str | None]], Exercise]:
+    """Turn ``checker(answer)`` into an `Exercise`, with hints in Markdown from gentle to plain.
+
+    The checker calls `expect` and `expect_close`, and may return a line to show on success. The
+    solution is the function of the same name in ``solutions.py`` beside it. With ``value``, the
+    answer is not a function but what that one returns.
+    """
+    return lambda checker: Exercise(checker, hints, value)
+
+
+def expect(condition: Any, message: str) -> None:
+    """End the check with ``message`` unless the condition holds."""
+    if not condition:
+        raise _Wrong(message)
+
+
+def expect_close(
+    got: Any,
+    wanted: ArrayLike,
+    message: str,
+    *,
+    mistakes: Mapping[str, ArrayLike] | None = None,
+    tolerance: float = 1e-5,
+) -> None:
+    """End the check unless ``got`` equals ``wanted``, to a tolerance relative to its peak.
+
+    ``mistakes`` maps a diagnosis to the result that this mistake gives, and is tried first.
+    """
+    got, wanted = np.asarray(got), np.asarray(wanted)
+    expect(got.dtype.kind in "biufc", "The result should be a number or an array of numbers.")
+
+    def errors(target: np.ndarray) -> np.ndarray:
+        scale = np.abs(target[np.isfinite(target)].astype(complex)).max(initial=0) or 1
+        return ~np.isclose(got, target, rtol=0, atol=tolerance * scale)
+
+    if got.shape == wanted.shape and not errors(wanted).any():
+        return
+    for diagnosis, result in (mistakes or {}).items():
+        expect(np.shape(result) != got.shape or errors(np.asarray(result)).any(), diagnosis)
+    expect(got.shape == wanted.shape, f"The result has shape {got.shape}, not {wanted.shape}.")
+    expect(not np.isnan(got).any(), f"{message} The result holds NaN: is something divided by 0?")
+    first = tuple(np.argwhere(errors(wanted))[0].tolist())
+    where = f"At index {list(first)} you" if first else "You"
+    raise _Wrong(f"{message} {where} have {got[first]:.4g}; it should be {wanted[first]:.4g}.")
+
+
+def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Give the function copies, so that it cannot alter the check, and notice an empty body."""
+
+    @functools.wraps(function)
+    def call(*args: Any, **options: Any) -> Any:
+        result = function(*(a.copy() if isinstance(a, np.ndarray) else a for a in args), **options)
+        if result is None or result is ...:
+            raise _Unsolved
+        return result
+
+    return call
+
+
+def _describe(error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [after for before, after in pairwise(frames) if before.name == "call"]
+    line = f" in the line “{theirs[0].line}”" if theirs and theirs[0].line else ""
+    return f"{type(error).__name__} ({error}){line}"
