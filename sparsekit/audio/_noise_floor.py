@@ -12,7 +12,7 @@ _MOST_FRAMES, _RUN = 320, 16
 _BANDS_AN_OCTAVE, _FEWEST_BINS, _FEWEST_POINTS = 3, 3, 200
 _SHARES = (0.03, 0.2, 0.45)  # a band's quiet points lie between the first two, then come the next
 _PAUSES = 0.1  # share of the frames
-_FLAT_DB, _DISCOUNT_DB = 1.0, 3.0
+_FLAT_DB = 1.0
 _STEEPEST_DB_AN_OCTAVE = 6.0
 _DB = 10 / np.log(10)
 
@@ -85,9 +85,7 @@ def blind_floor(samples: np.ndarray, sr: int) -> Floor:
     level, shows = np.where(bared, paused, level), shows | bared
     if not shows.any():
         return white(10 ** (level.min() / 10))
-    # A hidden floor lies under the quietest sound, and further under where that sound is lively.
-    ceiling = level - np.where(shows, 0, np.clip(rise - _FLAT_DB, 0, _DISCOUNT_DB))
-    floor = np.minimum(_carry(np.log2(hertz), level, shows), ceiling)
+    floor = np.minimum(_carry(np.log2(hertz), level, shows), level)
     return hertz, 10 ** (floor / 10)
 
 
@@ -129,20 +127,21 @@ def _quiet_levels(
     """
     rows = []
     for low, high in zip(edges[:-1], edges[1:], strict=True):
-        own, rank = power[:, low:high].ravel(), around[:, low:high].ravel()
+        own, rank = np.sqrt(power[:, low:high]).ravel(), around[:, low:high].ravel()
         cuts = [int(share * (len(own) - 1)) for share in shares]
         first, second, third = np.sort(rank)[cuts]
         quiet, calm = (
-            _level(own[(rank >= a) & (rank <= b)]) for a, b in ((first, second), (second, third))
+            _level(own, (rank >= a) & (rank <= b)) for a, b in ((first, second), (second, third))
         )
         # Neighbouring bins of a Hann window are alike: two points count as one.
         rows.append((quiet, calm - quiet, _DB * np.sqrt(2 / max(cuts[1] - cuts[0], 1))))
     return np.array(rows).T
 
 
-def _level(power: np.ndarray) -> float:
-    """The mean of exponential variables in dB, by their square roots, which resist outliers."""
-    return float(2 * _DB * np.log(np.sqrt(power).mean(dtype=float) / np.sqrt(np.pi / 4) + 1e-30))
+def _level(magnitude: np.ndarray, chosen: np.ndarray) -> float:
+    """The power in dB by the mean magnitude, which resists outliers: E|z|² = 4/π (E|z|)²."""
+    mean = float((magnitude * chosen).sum()) / np.count_nonzero(chosen)
+    return float(_DB * np.log(4 / np.pi * mean**2 + 1e-40))
 
 
 def _neighbours(power: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ def blind_hum(samples: np.ndarray, sr: int) -> np.ndarray:
     if len(samples) < _SHORTEST_SECONDS * sr:
         return _NO_LINES
     length = frame_length(1.0, sr, len(samples) / 3)
-    power = spectrogram(samples, length, most=32, padding=_PADDING)
+    power = spectrogram(samples, length, most=16, padding=_PADDING)
     if len(power) < 3:
         return _NO_LINES
     total = power.mean()
@@ -40,7 +40,7 @@ def blind_hum(samples: np.ndarray, sr: int) -> np.ndarray:
 
 
 def _series(lines: np.ndarray, mains: float) -> np.ndarray:
-    """The lines at multiples of one frequency near ``mains``, if one of the first three is there."""
+    """The lines at multiples of one frequency near ``mains``, if a low multiple is there."""
     order = np.maximum(np.round(lines[:, 0] / mains), 1)
     near = np.abs(lines[:, 0] / (order * mains) - 1) < _MAINS_TOLERANCE
     low = np.flatnonzero(near & (order <= 3))

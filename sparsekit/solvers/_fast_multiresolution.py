@@ -3,7 +3,7 @@
 It takes single-precision audio, and frames without redundancy in frequency.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import scipy.fft
@@ -12,6 +12,8 @@ from sparsekit._compiled import kernel
 from sparsekit.solvers.multiresolution import equal_weights, local_weights
 from sparsekit.steps import GaborFrame, frame_starts
 from sparsekit.steps._fast_shrinkages import mirror
+
+_BATCH_SAMPLES = 1 << 15
 
 
 def multiresolution_denoise(
@@ -26,42 +28,58 @@ def multiresolution_denoise(
 ) -> np.ndarray:
     powers = [power.astype(np.float32) for power in noise]
     neighbours = np.square(pattern, dtype=np.float32, order="C")
-    noisy = [_analyse(gabor, y) for gabor in frames]
+    noisy = [np.empty((_count(gabor), 2 * gabor.dft.bins), np.float32) for gabor in frames]
+    gains = [np.empty((_count(gabor), gabor.dft.bins), np.float32) for gabor in frames]
 
     pilot = np.zeros_like(y)
-    for gabor, z, power in zip(frames, noisy, powers, strict=True):
-        gain = np.empty((len(z), len(power)), np.float32)
+    for gabor, z, power, gain in zip(frames, noisy, powers, gains, strict=True):
+        for rows, coefficients in _analyse(gabor, y):
+            z[rows] = coefficients
         _pew_gain(z, 1 / power, np.float32(threshold), neighbours, gain)
-        shrunk = np.empty_like(z)
-        _multiply(z, gain, shrunk)
-        _add_synthesis(gabor, shrunk, 1 / len(frames), pilot)
+        _add_synthesis(gabor, z, gain, 1 / len(frames), pilot)
     if not wiener:
         return pilot
 
-    gains = [np.empty((len(z), z.shape[1] // 2), np.float32) for z in noisy]
     for gabor, z, power, gain in zip(frames, noisy, powers, gains, strict=True):
-        _wiener_correction(z, _analyse(gabor, pilot), power, gain)
+        for rows, coefficients in _analyse(gabor, pilot):
+            _wiener_correction(z[rows], coefficients, power, gain[rows])
     weights = local_weights(frames, gains, noise) if local_choice else equal_weights(gains)
     for gabor, correction, weight in zip(frames, noisy, weights, strict=True):
-        _multiply(correction, weight, correction)
-        _add_synthesis(gabor, correction, 1, pilot)
+        _add_synthesis(gabor, correction, weight, 1, pilot)
     return pilot
 
 
-def _analyse(gabor: GaborFrame, x: np.ndarray) -> np.ndarray:
+def _count(gabor: GaborFrame) -> int:
+    return len(frame_starts(gabor.n_samples, len(gabor.window), gabor.hop))
+
+
+def _batches(gabor: GaborFrame) -> Iterator[tuple[slice, np.ndarray]]:
+    """The rows and starts of a few frames at a time, so that they stay in the processor's cache."""
+    starts = frame_starts(gabor.n_samples, len(gabor.window), gabor.hop)
+    size = 4 * max(_BATCH_SAMPLES // (4 * len(gabor.window)), 1)  # the FFT takes four at once
+    for first in range(0, len(starts), size):
+        yield slice(first, first + size), starts[first : first + size]
+
+
+def _analyse(gabor: GaborFrame, x: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
     """Φ*x with real and imaginary parts side by side, which vectorises where complex does not."""
-    length = len(gabor.window)
-    starts = frame_starts(len(x), length, gabor.hop)
-    frames = np.empty((len(starts), length), np.float32)
-    _cut(x, starts, (gabor.window / np.sqrt(length)).astype(np.float32), frames)
-    return scipy.fft.rfft(frames).view(np.float32)
+    window = (gabor.window / np.sqrt(len(gabor.window))).astype(np.float32)
+    for rows, starts in _batches(gabor):
+        frames = np.empty((len(starts), len(window)), np.float32)
+        _cut(x, starts, window, frames)
+        yield rows, scipy.fft.rfft(frames).view(np.float32)
 
 
-def _add_synthesis(gabor: GaborFrame, z: np.ndarray, weight: float, total: np.ndarray) -> None:
-    length = len(gabor.window)
-    frames = scipy.fft.irfft(z.view(np.complex64), length, norm="forward")
-    window = (gabor.window * weight / np.sqrt(length)).astype(np.float32)
-    _overlap_add(frames, frame_starts(len(total), length, gabor.hop), window, total)
+def _add_synthesis(
+    gabor: GaborFrame, z: np.ndarray, gain: np.ndarray, weight: float, total: np.ndarray
+) -> None:
+    """total += weight · Φ(gain ∘ z)."""
+    window = (gabor.window * weight / np.sqrt(len(gabor.window))).astype(np.float32)
+    for rows, starts in _batches(gabor):
+        product = np.empty_like(z[rows])
+        _multiply(z[rows], gain[rows], product)
+        frames = scipy.fft.irfft(product.view(np.complex64), len(window), norm="forward")
+        _overlap_add(frames, starts, window, total)
 
 
 @kernel
