@@ -1,0 +1,157 @@
+"""The arguments and messages of `sparsekit sweep`."""
+
+import argparse
+import importlib.util
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sparsekit._atomic import atomic_write
+from sparsekit._checks import one_of
+from sparsekit.errors import SparsekitError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PASSED_ON = (
+    *("task", "levels", "measures", "seeds", "blind", "sr", "mono", "offset", "duration"),
+    *("out", "force", "workers", "scheduler"),
+)
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "sweep",
+        help="score methods on a folder of clean recordings",
+        description="Damage each clean recording to each level, restore it with each method, and "
+        "write the scores to DIR/results.csv. The same command resumes an interrupted sweep.",
+        epilog="example: sparsekit sweep music --task declip --methods auto,plain-cosparse "
+        "--levels 5,10 --grid redundancy=1,2 --out results",
+    )
+    add = parser.add_argument
+    add("folder", metavar="FOLDER", help="clean recordings; subfolders are categories")
+    add("--task", required=True, choices=("declip", "denoise"))
+    add("--methods", required=True, type=_words, metavar="M1,M2",
+        help="names from `sparsekit methods`, or FILE.py:FUNCTION for your own")  # fmt: skip
+    add("--levels", required=True, type=_numbers, metavar="DB,DB",
+        help="SDR of the damaged audio (for a negative one write --levels=-5,0)")  # fmt: skip
+    add("--out", required=True, metavar="DIR", help="where the results go")
+    add("--grid", action="append", default=[], metavar="OPTION=V1,V2",
+        help="values to try for an option; may be repeated")  # fmt: skip
+    add("--preset", help="short for --grid preset=PRESET")
+    add("--measures", type=_words, default=[], metavar="M1,M2", help="peaq, pesq, stoi")
+    add("--seeds", type=_numbers, default=[0], metavar="S1,S2", help="for the noise (default 0)")
+    add("--blind", action="store_true", help="do not tell methods the clipping or noise level")
+    add("--sr", type=int, metavar="HZ", help="resample the clean audio first")
+    add("--mono", action="store_true", help="average the channels first")
+    add("--offset", type=float, default=0.0, metavar="S", help="skip the start of each file")
+    add("--duration", type=float, metavar="S", help="use only this much of each file")
+    add("--workers", type=int, metavar="N", help="runs at a time (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--plot", metavar="FILE", help="draw the mean SDR gains: .png, .pdf or .svg")
+    add("--force", action="store_true",
+        help="set aside results in DIR that no longer match; replace the plot")  # fmt: skip
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Return 0 if any run has scores. Failed runs are rows of the table, and a warning."""
+    from sparsekit.study import sweep
+
+    methods = [_method(text) for text in args.methods]
+    grid = _grid(args.grid + [f"preset={args.preset}"] * bool(args.preset), args.task, methods)
+    options = {name: getattr(args, name) for name in _PASSED_ON}
+    with ExitStack() as stack:
+        if args.plot:  # a plot that cannot be written is reported before the work
+            kind = one_of(Path(args.plot).suffix.lower(), (".png", ".pdf", ".svg"), "plot format")
+            if Path(args.plot).parent == Path(args.out):
+                with suppress(OSError):  # the sweep says why
+                    Path(args.out).mkdir(parents=True, exist_ok=True)
+            scratch = stack.enter_context(atomic_write(args.plot, overwrite=args.force))
+        progress = None if sys.stderr.isatty() else False
+        table = sweep(args.folder, methods=methods, grid=grid, progress=progress, **options)
+        scored = int((table["error"] == "").sum())
+        print(f"{scored} of {len(table)} runs scored: {Path(args.out, 'results.csv')}")
+        if not scored:
+            raise SparsekitError(f"every run failed: {table['error'].iloc[0]}")
+        _print_statistics(table)
+        if args.plot:
+            _draw(table, scratch, kind)
+    return 0
+
+
+def _print_statistics(table: "pd.DataFrame") -> None:
+    from sparsekit.study import paired_tests, sweep_summary
+
+    def show(title: str, frame: "pd.DataFrame") -> None:
+        formats = {name: "{:.2g}".format for name in frame if name.startswith("p")}
+        formats["level"] = "{:g}".format
+        text = frame.to_string(index=False, float_format="%.2f", formatters=formats, na_rep="-")
+        print(f"\n{title}\n{text}")
+
+    for score in (name for name in table if name.endswith("_gain")):
+        show(f"{score}: mean over files, 95 % interval", sweep_summary(table, score))
+    variants = table["variant"].unique()
+    if len(variants) > 1 and table["file"].nunique() > 1:
+        show("sdr_gain: paired tests", paired_tests(table, baseline=variants[0]))
+
+
+def _draw(table: "pd.DataFrame", path: Path, ending: str) -> None:
+    from matplotlib.figure import Figure
+
+    from sparsekit.study import plot_sweep
+
+    figure = Figure(figsize=(8, 4), layout="constrained")
+    plot_sweep(table, ax=figure.subplots())
+    figure.savefig(path, format=ending[1:], dpi=150)
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in _words(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers such as 5,10, not {text!r}") from None
+
+
+def _method(text: str) -> Any:
+    file, _, name = text.rpartition(":")
+    if not file and not text.endswith(".py"):
+        return text
+    spec = importlib.util.spec_from_file_location(f"_sweep_{Path(file).stem}", file)
+    if spec is None or spec.loader is None or not Path(file).is_file():
+        raise SparsekitError(f"cannot find {text!r}; name your own method as FILE.py:FUNCTION")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(Path(file).resolve().parent))  # it may import the files beside it
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        raise SparsekitError(f"{file} failed to load: {type(error).__name__}: {error}") from None
+    functions = [key for key, value in vars(module).items() if callable(value)]
+    return getattr(module, one_of(name, functions, f"function in {file}:"))
+
+
+def _grid(entries: list[str], task: str, methods: list[Any]) -> dict[str, list[Any]]:
+    from sparsekit.methods import get_method
+
+    named = [get_method(task, method) for method in methods if isinstance(method, str)]
+    switches = {name: o.parse for m in named for name, o in m.options.items() if o.kind is bool}
+    grid = {}
+    for entry in entries:
+        name, equals, values = entry.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in grid:
+            raise SparsekitError(f"give each option once, as --grid OPTION=V1,V2, not {entry!r}")
+        grid[name] = [switches.get(name, _literal)(word) for word in _words(values)]
+    return grid
+
+
+def _literal(word: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(word)
+    return {"true": True, "false": False, "none": None}.get(word.lower(), word)
