@@ -36,7 +36,7 @@ class Format:
 
     @property
     def lossy(self) -> bool:
-        return self.subtype in ("VORBIS", "OPUS", "MP3", "AAC")
+        return self.subtype in ("VORBIS", "OPUS", "MPEG_LAYER_III", "AAC")
 
     def outgrows_32_bits(self, samples: int) -> bool:
         return samples * (PCM_BITS | FLOAT_BITS).get(self.subtype, 8) // 8 > MAX_CHUNK_BYTES
@@ -55,7 +55,7 @@ FORMATS = {
     ".ogg": _VORBIS,
     ".oga": _VORBIS,
     ".opus": Format("OGG", ("OPUS",), 8, (8000, 12000, 16000, 24000, 48000)),
-    ".mp3": Format("MP3", ("MP3",), 2, _MPEG_RATES),
+    ".mp3": Format("MP3", ("MPEG_LAYER_III",), 2, _MPEG_RATES),
     ".m4a": Format("M4A", ("AAC",), 8, (*_MPEG_RATES, 64000, 88200, 96000)),
 }
 

@@ -144,7 +144,7 @@ class AudioReader:
                 return False
             file.seek(0)
             try:
-                with soundfile.SoundFile(file) as sound:
+                with _sound_of(file) as sound:
                     log = sound.extra_info
                     self._damaged = "lacks an end-of-stream" in log or any(
                         int(stated) > int(real) + 1 and int(stated) not in _PLACEHOLDER_SIZES
@@ -162,9 +162,7 @@ class AudioReader:
         return True
 
     def _soundfile_chunks(self) -> Iterator[np.ndarray]:
-        import soundfile
-
-        with self._open() as file, soundfile.SoundFile(file) as sound:
+        with self._open() as file, _sound_of(file) as sound:
             order = OGG_ORDER.get(self.channels) if sound.format == "OGG" else None
             dtype = np.dtype(self._dtype).name
             while len(chunk := sound.read(_CHUNK, dtype=dtype, always_2d=True)):
@@ -243,6 +241,13 @@ class AudioReader:
 
 class _Undecodable(Exception):
     """PyAV cannot open the file, or cannot go on with it."""
+
+
+def _sound_of(file: io.FileIO) -> Any:
+    import soundfile
+
+    # Given a file object, soundfile reads through callbacks, and those swallow Ctrl-C.
+    return soundfile.SoundFile(os.dup(file.fileno()))
 
 
 def _samples_of(frame: Any, dtype: type[np.floating]) -> np.ndarray:

@@ -23,6 +23,7 @@ CHUNK = 16_384  # libsndfile's Vorbis encoder overflows its stack on much longer
 _COMPANDED_CEILING = 0.98  # the largest µ-law or A-law value
 _LOSSY_MARGIN = 0.98
 _LOSSY_ATTEMPTS = 8
+_MP3_FRAME = 1152
 _AAC_LAYOUTS = ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "6.1(back)", "7.1")
 
 
@@ -76,7 +77,8 @@ def open_writer(
     """
     sr, channels = as_rate(sr), as_integer(channels, "channels", 1)
     chosen = choose_format(path, sr, channels, subtype)
-    _refuse_too_long(chosen, channels * (length or 0))
+    if length is not None:
+        _check_length(chosen, length, channels)
     dtype = np.float64 if chosen.subtype in ("DOUBLE", "PCM_32") else np.float32
     with target(path, overwrite) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
         writer = AudioWriter(spool, channels, dtype)
@@ -121,12 +123,12 @@ def encode(
         raise SparsekitError("there is no audio to write")
     if chosen.subtype != "DOUBLE" and peak > float(np.finfo(np.float32).max):
         raise SparsekitError("the audio is too large for 32-bit floats; use subtype='DOUBLE'")
-    _refuse_too_long(chosen, samples)
+    _check_length(chosen, samples // channels, channels)
     gain = _gain_to_fit(peak, chosen.subtype)
     for _ in range(_LOSSY_ATTEMPTS):
         scaled = (gain * chunk.astype(np.float64) for chunk in chunks())
-        if chosen.container in ("MP3", "M4A"):
-            _encode_with_av(path, chosen, sr, channels, scaled)
+        if chosen.container == "M4A":
+            _encode_aac(path, sr, channels, scaled)
         else:
             _encode_with_soundfile(path, chosen, sr, channels, scaled, samples)
         # A lossy codec moves the peaks, and a player would clip them: decode to see where to.
@@ -144,8 +146,10 @@ def _measure(chunks: Iterable[np.ndarray]) -> tuple[float, int]:
     return peak, samples
 
 
-def _refuse_too_long(chosen: Format, samples: int) -> None:
-    if chosen.container == "AIFF" and chosen.outgrows_32_bits(samples):
+def _check_length(chosen: Format, length: int, channels: int) -> None:
+    if chosen.container == "MP3" and length < _MP3_FRAME:
+        raise SparsekitError(f"MP3 needs at least {_MP3_FRAME} samples, not {length}; use .wav")
+    if chosen.container == "AIFF" and chosen.outgrows_32_bits(length * channels):
         raise SparsekitError("AIFF holds at most 4 GB, and this audio needs more; use .wav")
 
 
@@ -174,7 +178,7 @@ def _encode_with_soundfile(
         channels,
         chosen.subtype,
         format=container,
-        compression_level=0.3 if chosen.lossy else None,
+        compression_level=0.2 if chosen.lossy else None,
     ) as sound:
         for chunk in chunks:
             if chosen.subtype in PCM_BITS:
@@ -189,21 +193,16 @@ def _quantise(chunk: np.ndarray, bits: int) -> np.ndarray:
     return codes.astype(np.int32) << (32 - bits)
 
 
-def _encode_with_av(
-    path: Path, chosen: Format, sr: int, channels: int, chunks: Iterable[np.ndarray]
-) -> None:
+def _encode_aac(path: Path, sr: int, channels: int, chunks: Iterable[np.ndarray]) -> None:
     import av
 
-    if chosen.container == "MP3":
-        container, codec, options = "mp3", "libmp3lame", {}
-    else:
-        # Counting time in samples keeps the length exact; an index in front survives truncation.
-        container, codec = "ipod", "aac"
-        options = {"movie_timescale": str(sr), "movflags": "+faststart"}
+    # Counting time in samples keeps the length exact; an index in front survives truncation.
+    options = {"movie_timescale": str(sr), "movflags": "+faststart"}
     layout = _AAC_LAYOUTS[channels - 1]
     try:
-        with av.open(str(path), "w", format=container, container_options=options) as output:
-            stream = output.add_stream(codec, rate=sr, layout=layout)
+        with av.open(str(path), "w", format="ipod", container_options=options) as output:
+            # Noise substitution would put noise of the codec's own into a denoised recording.
+            stream = output.add_stream("aac", rate=sr, layout=layout, options={"aac_pns": "0"})
             assert isinstance(stream, av.AudioStream)
             stream.bit_rate = channels * min(128_000, 4 * sr)
             position = 0
