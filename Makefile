@@ -1,0 +1,55 @@
+# Each target sets up what it needs in VENV, from nothing but Python 3.11 or later.
+#   make lab PYTHON=python3.12 VENV=~/venvs/sparsekit ARGS="--port 9000"
+
+VENV ?= .venv
+ARGS ?=
+RECENT = import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$p -c '$(RECENT)' 2>/dev/null && echo $$p && exit; done; echo python3)
+RUN = $(VENV)/bin/python -m
+
+.PHONY: help lab test lint site bench
+.PRECIOUS: $(VENV)/.installed-%
+
+help:
+	@echo "make lab     open the lessons in JupyterLab"
+	@echo "make test    run the tests and every lesson, offline"
+	@echo "make lint    run ruff and mypy"
+	@echo "make site    build the executed lessons as HTML"
+	@echo "make bench   measure quality, speed and memory"
+
+lab: $(VENV)/.installed
+	$(RUN) sparsekit lab $(ARGS)
+
+# loadscope keeps the cells of one notebook together, in order, in one kernel.
+test: $(VENV)/.installed-test
+	SPARSEKIT_OFFLINE=1 SPARSEKIT_EXAMPLES=builtin $(RUN) pytest -n auto --dist loadscope \
+		--nbval-lax --nbval-current-env tests notebooks $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+site: $(VENV)/.installed
+	$(RUN) sparsekit.lab.site $(ARGS)
+
+bench: $(VENV)/.installed-bench
+	$(RUN) benchmarks $(ARGS)
+
+# pip is the last thing that venv makes, so a half-made environment is made again.
+$(VENV)/bin/pip:
+	@"$(PYTHON)" -c '$(RECENT)' 2>/dev/null || { \
+		echo "sparsekit needs Python 3.11 or later, but $(PYTHON) is:" \
+			"$$("$(PYTHON)" --version 2>&1 | head -n 1)." >&2; \
+		echo "Install a newer one; if it is not found, name it: make PYTHON=/path/to/python" >&2; \
+		exit 1; }
+	"$(PYTHON)" -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
+	$(RUN) pip install --disable-pip-version-check -e .
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(VENV)/bin/pip
+	$(RUN) pip install --disable-pip-version-check -e ".[$*]"
+	@touch $@ $(VENV)/.installed

@@ -1,0 +1,83 @@
+"""``sparsekit methods``: the method table, and one method's options."""
+
+import argparse
+import shutil
+import textwrap
+from typing import Any
+
+from sparsekit._checks import one_of
+from sparsekit.methods import Method, Option, list_methods
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "methods",
+        help="list the methods, or the options of one",
+        description="List the methods. With a name, list its options, limits and presets.",
+    )
+    parser.add_argument("name", nargs="?", metavar="METHOD", help="such as plain-cosparse")
+    parser.add_argument("--task", choices=("declip", "denoise"), help="only for this task")
+    parser.set_defaults(run=_run)
+
+
+def _settable(option: Option) -> bool:
+    """Whether a value can be typed; an option that takes only a function is for Python."""
+    return option.kind is not object or bool(option.choices) or option.name == "patterns"
+
+
+def _run(args: argparse.Namespace) -> int:
+    methods = list_methods(args.task)
+    if args.name is not None:
+        name = one_of(args.name, dict.fromkeys(method.name for method in methods), "method")
+        print("\n\n".join(_details(method) for method in methods if method.name == name))
+        return 0
+    for task in dict.fromkeys(method.task for method in methods):
+        print(f"{task}:\n{_columns({m.name: m.summary for m in methods if m.task == task})}\n")
+    print("`sparsekit methods METHOD` lists a method's options.")
+    return 0
+
+
+def _details(method: Method) -> str:
+    options = {
+        f"{name}={_typed(option.default)}": option.help + _values(option)
+        for name, option in method.options.items()
+        if _settable(option)
+    }
+    presets = {
+        name: " ".join(f"{key}={_typed(value)}" for key, value in changes.items()) or "the defaults"
+        for name, changes in method.presets.items()
+    }
+    parts = [f"{method.task} --method {method.name}"]
+    parts += [
+        textwrap.fill(text, _width(), initial_indent="  ", subsequent_indent="  ")
+        for text in (method.summary, method.paper)
+        if text
+    ]
+    for title, rows in (("options (--set NAME=VALUE)", options), ("presets (--preset)", presets)):
+        if rows:
+            parts.append(f"\n{title}:\n{_columns(rows)}")
+    return "\n".join(parts)
+
+
+def _values(option: Option) -> str:
+    if option.choices:
+        return f" [{', '.join(option.choices)}]"
+    return f" [{option.low:g} to {option.high:g}]" if option.kind in (int, float) else ""
+
+
+def _typed(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+
+
+def _width() -> int:
+    return max(shutil.get_terminal_size((100, 24)).columns - 1, 60)
+
+
+def _columns(rows: dict[str, str]) -> str:
+    indent = max(map(len, rows)) + 4
+    return "\n".join(
+        textwrap.fill(
+            text, _width(), initial_indent=f"  {name}".ljust(indent), subsequent_indent=" " * indent
+        )
+        for name, text in rows.items()
+    )

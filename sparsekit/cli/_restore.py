@@ -1,0 +1,152 @@
+"""``sparsekit declip`` and ``sparsekit denoise``."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from sparsekit.audio.files import AudioReader, open_writer
+from sparsekit.cli import _values
+from sparsekit.methods import get_method
+from sparsekit.methods.blocks import Plan, plan_declip, plan_denoise
+
+_FILES = """
+IN may be WAV, AIFF, FLAC, Ogg, Opus, MP3 or M4A, of any length. OUT keeps its
+rate, length and channels. A .wav is written as floats, which hold peaks above
+full scale; any other format is turned down until they fit."""
+_DECLIP_EXAMPLES = """examples:
+  sparsekit declip take.wav restored.wav
+  sparsekit declip take.mp3 restored.flac --level 0.9
+  sparsekit declip take.wav restored.wav --method plain-cosparse --set redundancy=4"""
+_DENOISE_EXAMPLES = """examples:
+  sparsekit denoise tape.wav clean.wav
+  sparsekit denoise interview.m4a clean.flac --noise 0:1.5 --preset speech
+  sparsekit denoise noisy.wav clean.wav --method adaptive-cosparse --sigma 0.02"""
+
+
+def add_parser(commands: Any) -> None:
+    damage = _add_task(commands, "declip", "restore the clipped peaks", _DECLIP_EXAMPLES)
+    damage.add_argument(
+        "--level",
+        type=_values.levels,
+        help="0.5 or -6dB for both sides; LOW:HIGH, with an open side left empty; "
+        "commas between channels",
+    )
+    damage.add_argument(
+        "--mask",
+        metavar="FILE",
+        help="the clipped samples: a boolean .npy array, or audio that is zero elsewhere",
+    )
+    damage = _add_task(commands, "denoise", "remove the steady noise", _DENOISE_EXAMPLES)
+    damage.add_argument(
+        "--sigma",
+        type=_values.sigmas,
+        metavar="S",
+        help="the standard deviation of white noise: 0.01 or -40dB; commas between channels",
+    )
+    damage.add_argument(
+        "--noise",
+        type=_values.stretch,
+        metavar="START:END",
+        help="a stretch that holds noise alone, in seconds",
+    )
+
+
+def _add_task(commands: Any, task: str, purpose: str, examples: str) -> Any:
+    parser = commands.add_parser(
+        task,
+        help=f"{purpose} of a recording",
+        description=f"{purpose.capitalize()} of a recording.\n{_FILES}",
+        usage="%(prog)s IN OUT [options]",
+        epilog=examples,
+    )
+    add = parser.add_argument
+    add("input", metavar="IN", help="the damaged recording")
+    add("output", metavar="OUT", help="ends in .wav, .flac, .aiff, .ogg, .opus, .mp3 or .m4a")
+    add("--method", default="auto", metavar="M", help="see `sparsekit methods` (default: auto)")
+    add("--preset", metavar="P", help="a paper's settings: music, speech or survey")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option of the method, as `sparsekit methods M` lists them; repeatable",
+    )
+    add("--subtype", metavar="T", help="the sample encoding of OUT, such as PCM_16")
+    add("--threads", type=int, metavar="N", help="default: all cores")
+    add("-f", "--force", action="store_true", help="replace OUT if it exists")
+    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+    parser.set_defaults(run=_run)
+    group = parser.add_argument_group("to name the damage instead of having it found")
+    return group.add_mutually_exclusive_group()
+
+
+def _run(args: argparse.Namespace) -> int:
+    options = _values.method_options(get_method(args.command, args.method), args.set)
+    reader = AudioReader(args.input)
+    say = (lambda _: None) if args.quiet else lambda text: print(text, flush=True)
+    with open_writer(
+        args.output,
+        reader.sr,
+        reader.channels,
+        subtype=args.subtype,
+        overwrite=args.force,
+        length=reader.length,
+    ) as writer:
+        plan = _examine(args, reader, options)
+        channels = {1: "mono", 2: "stereo"}.get(reader.channels, f"{reader.channels} channels")
+        say(f"{args.input!r}: {_duration(plan.length / reader.sr)}, {reader.sr} Hz, {channels}")
+        say(plan.damage)
+        with _bar(args.method, args.quiet) as show:
+            for block in plan.blocks(progress=show):
+                writer.write(block)
+    say(f"Wrote {args.output!r}" + ("." if plan.found else " with nothing restored."))
+    return 0
+
+
+def _examine(args: argparse.Namespace, reader: AudioReader, options: dict[str, Any]) -> Plan:
+    examining = True
+
+    def source() -> Iterator[np.ndarray]:
+        position = 0
+        for block in reader.blocks():
+            yield block
+            position += block.shape[1]
+            if examining and reader.length:
+                show(min(position / reader.length, 1))
+
+    options = options | {"preset": args.preset, "threads": args.threads}
+    with _bar("examining", args.quiet) as show:
+        if args.command == "declip":
+            mask = None if args.mask is None else _values.mask_source(args.mask)
+            options |= {"level": args.level, "mask": mask}
+            plan = plan_declip(source, reader.sr, args.method, **options)
+        else:
+            options |= {"sigma": args.sigma, "noise": args.noise}
+            plan = plan_denoise(source, reader.sr, args.method, **options)
+    examining = False
+    return plan
+
+
+@contextmanager
+def _bar(label: str, quiet: bool) -> Iterator[Callable[[float], object]]:
+    """A bar on a terminal, once the work has taken a moment; a log file gets none."""
+    from tqdm import tqdm
+
+    with tqdm(
+        total=1.0,
+        desc=label,
+        leave=False,
+        delay=0.5,
+        miniters=0,
+        disable=quiet or None,
+        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
+    ) as bar:
+        yield lambda fraction: bar.update(min(fraction, 1) - bar.n)
+
+
+def _duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{seconds:.3g} s"
