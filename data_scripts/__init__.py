@@ -1,0 +1,1 @@
+"""Fetch the benchmark recordings, and prepare a corpus as the papers do. See docs/data.md."""
