@@ -1,6 +1,6 @@
 """Restore clipped and noisy audio with (social) (co)sparse models, and learn how it works."""
 
-from sparsekit import methods, metrics, solvers, steps
+from sparsekit import methods, metrics, solvers, steps, study
 from sparsekit._version import __version__
 from sparsekit.audio.clipping import Clipping, find_clipping
 from sparsekit.audio.degrade import add_noise, clip, level_for_sdr, sigma_for_snr
@@ -38,4 +38,5 @@ __all__ = [
     "sigma_for_snr",
     "solvers",
     "steps",
+    "study",
 ]

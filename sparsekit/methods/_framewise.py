@@ -9,7 +9,7 @@ from sparsekit.errors import SparsekitError
 from sparsekit.methods._framing import Framing
 from sparsekit.methods._method import ClippedSignal, NoisySignal, Solution
 from sparsekit.methods._work import Tick, Work
-from sparsekit.steps.frames import apply_window, cut, window_overlap
+from sparsekit.steps.frames import apply_window, cautious_overlap_add, cut, overlap_add
 
 _BATCH_SAMPLES = 2**16  # enough to hide Python's overhead, few enough to stay in the cache
 _MAX_BLOCK_SAMPLES = 2**22
@@ -46,6 +46,7 @@ def solve_framewise(
     *,
     context: int = 0,
     keep: int = 1,
+    cautious: bool = False,
 ) -> Solution:
     """Solve blocks of ``keep`` frames with ``context`` more on each side, and overlap-add.
 
@@ -72,17 +73,16 @@ def solve_framewise(
         solved = solve(Blocks(batch, framing), tick)
         return Solved(solved.frames[:, kept].copy(), solved.iterations, solved.patterns)
 
-    # Overlap-add is linear, so only the change that each solved frame makes need be added.
-    window = framing.window.astype(np.float32)
-    dual_window = window / window_overlap(window, hop)
-    change = np.zeros(count * hop + length, np.float32)
+    frames = apply_window(observed, framing.window)
     iterations, patterns = np.zeros(count, int), np.full(count, "", object)
     for batch, solved in zip(batches, work.map(job, batches), strict=True):
         names = np.broadcast_to(solved.patterns, len(batch))
         for (problem, place), n in np.ndenumerate(batch[:, kept]):
             if n < count and damaged[n]:
-                difference = solved.frames[problem, place] - window * observed[n]
-                change[n * hop : n * hop + length] += dual_window * difference
+                frames[n] = solved.frames[problem, place]
                 iterations[n], patterns[n] = solved.iterations[problem], names[problem]
-    audio = signal.y + change[length - hop :][:n_samples]
+    if cautious:
+        audio = cautious_overlap_add(frames, framing.window, hop, signal.y)
+    else:
+        audio = overlap_add(frames, framing.window, hop, n_samples)
     return Solution(audio, framing.times(n_samples, signal.sr), iterations, patterns.astype(str))

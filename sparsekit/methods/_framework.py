@@ -53,8 +53,10 @@ class Recipe:
         """Run ``solve`` over the whole signal."""
         stretch = (self.settings.get("stretch_ms") or 0) * self.sr / 1000
         keep = max(round(stretch / self.framing.hop), 1)
-        context = self.settings.get("context", 0)
-        return solve_framewise(signal, self.framing, solve, work, context=context, keep=keep)
+        context, cautious = self.settings.get("context", 0), self.settings.get("cautious", False)
+        return solve_framewise(
+            signal, self.framing, solve, work, context=context, keep=keep, cautious=cautious
+        )
 
     def solve(
         self,

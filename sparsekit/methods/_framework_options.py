@@ -88,6 +88,7 @@ _TASKS = {
         Option("alpha", float, 0.99, "α: a threshold's decay at each iteration", 0.01, 0.9999),
         Option("start", str, "energy", "the first threshold: from the data, or ‖Γ‖₀(1 − τ)",
                choices=("energy", "printed")),
+        Option("cautious", bool, True, "in the overlap-add, trust frames that overshoot less"),
     ),
     "denoise": (
         Option("alpha", float, None, "α: a threshold's decay (default: σ/std(Y))", 0.01, 0.9999),

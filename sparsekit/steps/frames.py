@@ -104,3 +104,17 @@ def overlap_add(frames: np.ndarray, window: np.ndarray, hop: int, n_samples: int
     True
     """
     return add_frames(apply_window(frames, window / window_overlap(window, hop)), hop, n_samples)
+
+
+def cautious_overlap_add(
+    frames: np.ndarray, window: np.ndarray, hop: int, y: np.ndarray
+) -> np.ndarray:
+    """x = y + Σₙ cₙdₙ / Σₙ cₙ, with cₙ = w² / (τ + |dₙ|)²: `overlap_add` for declipped frames.
+
+    dₙ is what frame n adds to the clipped signal y, whose peak is τ. The worst guesses at a lost
+    peak overshoot, so the further a frame goes beyond the level, the less it is trusted.
+    """
+    window = window.astype(frames.dtype)
+    added = frames / np.where(window > 0, window, 1) - cut(y, len(window), hop)
+    trust = (window / (1 + np.abs(added) / (np.abs(y).max() or 1))) ** 2
+    return y + add_frames(trust * added, hop, len(y)) / add_frames(trust, hop, len(y))
