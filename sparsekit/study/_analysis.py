@@ -116,17 +116,22 @@ def _estimate(values: np.ndarray) -> dict[str, float]:
 def _p_values(differences: np.ndarray) -> dict[str, float]:
     from scipy import stats
 
-    count = len(differences)
-    if count < 2:
+    if len(differences) < 2:
         return {"p": np.nan, "p_wilcoxon": np.nan}
     if not differences.any():
         return {"p": 1.0, "p_wilcoxon": 1.0}
-    with np.errstate(divide="ignore"):
-        t = differences.mean() / (differences.std(ddof=1) / np.sqrt(count))
-    return {
-        "p": 2 * stats.t.sf(abs(t), count - 1),
-        "p_wilcoxon": stats.wilcoxon(differences[differences != 0]).pvalue,
-    }
+    with np.errstate(divide="ignore"):  # equal differences: t is infinite and p is 0
+        p = paired_t(differences)
+    return {"p": p, "p_wilcoxon": stats.wilcoxon(differences[differences != 0]).pvalue}
+
+
+def paired_t(differences: np.ndarray) -> float:
+    """p = P(|T| ≥ |t|) for Student's T with n − 1 degrees of freedom."""
+    from scipy import stats
+
+    n = len(differences)
+    t = differences.mean() / (differences.std(ddof=1) / np.sqrt(n))
+    return 2 * stats.t.sf(abs(t), n - 1)
 
 
 def _holm(p: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 _LIBRARY_FOLDERS = [
-    Path(folder).resolve()
+    Path(str(folder)).resolve()
     for folder in (
         sysconfig.get_path("stdlib"),
         *site.getsitepackages(),

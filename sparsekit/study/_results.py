@@ -125,7 +125,7 @@ def _records(text: str, path: Path) -> dict[int, dict[str, str]]:
                     f"header has {width}. {_ADVICE}"
                 )
             records[reader.line_num] = {
-                name: cell if name in TEXT else cell.strip()
+                name: cell if cell.startswith("'") else cell.strip()
                 for name, cell in zip(names, cells, strict=False)
                 if name
             }

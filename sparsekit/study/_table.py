@@ -32,7 +32,7 @@ _WHOLE_NUMBERS = ("format", "seed")
 _FORMULA = r"[=+\-@'\"\s＝＋－＠]"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _CONVERTED = re.compile(
-    rf"{_FORMULA}.*|true|false|(?!0\.\d+\.\d+$)(?=.*\d)(?:[\d\W]|[et]|[ap]m|{_MONTH}(?![a-z]))+",
+    rf"{_FORMULA}.*|.*\s|true|false|(?!0\.\d+\.\d+$)(?=.*\d)(?:[\d\W]|[et]|[ap]m|{_MONTH}(?![a-z]))+",
     re.IGNORECASE | re.DOTALL,
 )
 # Where the list separator is not a comma, a spreadsheet starts a new cell after one of these.

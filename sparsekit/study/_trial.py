@@ -107,7 +107,7 @@ def _measure(trial: Trial) -> Row:
 
 
 def _prepare(
-    trial: Trial, y: np.ndarray, truth: dict[str, float]
+    trial: Trial, y: np.ndarray, truth: dict[str, Any]
 ) -> tuple[Callable[[np.ndarray], Any], dict[str, Any]]:
     """The call to time, and the options to record."""
     method, sr, task = trial.restorer, trial.sr, trial.settings.task

@@ -31,7 +31,7 @@ def test_escaping_is_undone_exactly_and_leaves_no_cell_a_formula(text):
 
 
 def test_names_stay_text_and_come_back_intact(tmp_path):
-    names = [*FORMULAS, *CONVERTED, "'quoted", *PLAIN]
+    names = [*FORMULAS, *CONVERTED, "'quoted", "space ", *PLAIN]
     content = to_csv(rows(names))
     cells = [
         r["file"] for r in csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline=""))
