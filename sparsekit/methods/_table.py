@@ -2,7 +2,16 @@
 
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
-from sparsekit.methods import _auto_declip, _auto_denoise, _framework
+from sparsekit.methods import (
+    _audascity,
+    _auto_declip,
+    _auto_denoise,
+    _block_threshold,
+    _framework,
+    _hard_thresholding,
+    _inpainting,
+    _ista,
+)
 from sparsekit.methods._method import Method
 
 _TASKS = ("declip", "denoise")
@@ -10,6 +19,11 @@ _TABLE = (
     *_auto_declip.METHODS,
     *_auto_denoise.METHODS,
     *_framework.METHODS,
+    *_hard_thresholding.METHODS,
+    *_inpainting.METHODS,
+    *_ista.METHODS,
+    *_audascity.METHODS,
+    *_block_threshold.METHODS,
 )
 
 

@@ -1,6 +1,29 @@
 """The loops, one a file. They take steps as arguments and know no method's name."""
 
+from sparsekit.solvers._stack import Declipped
 from sparsekit.solvers.adaptive import Selection, adaptive_algorithm
+from sparsekit.solvers.backward_caching import adaptive_after_past
 from sparsekit.solvers.generic import Estimate, Iterate, generic_algorithm
+from sparsekit.solvers.iht import consistent_iht
+from sparsekit.solvers.ista import IstaIterate, growing_momentum, relaxed_ista
+from sparsekit.solvers.janssen import janssen_interpolation
+from sparsekit.solvers.omp import constrained_omp
+from sparsekit.solvers.spade import codec_ht, spade
 
-__all__ = ["Estimate", "Iterate", "Selection", "adaptive_algorithm", "generic_algorithm"]
+__all__ = [
+    "Declipped",
+    "Estimate",
+    "IstaIterate",
+    "Iterate",
+    "Selection",
+    "adaptive_after_past",
+    "adaptive_algorithm",
+    "codec_ht",
+    "consistent_iht",
+    "constrained_omp",
+    "generic_algorithm",
+    "growing_momentum",
+    "janssen_interpolation",
+    "relaxed_ista",
+    "spade",
+]

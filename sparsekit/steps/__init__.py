@@ -1,5 +1,7 @@
 """The steps of the algorithms, as pure functions on arrays of shape (..., frames, bins)."""
 
+from sparsekit.steps.blocks import BLOCK_SHAPES, block_gain, block_risk, block_threshold
+from sparsekit.steps.cosine_sine import CosineSine
 from sparsekit.steps.entropy import residual_entropy, residual_histogram, sturges_bins
 from sparsekit.steps.frames import (
     WINDOWS,
@@ -46,11 +48,14 @@ from sparsekit.steps.shrinkages import (
     soft_threshold,
     windowed_group_lasso,
 )
+from sparsekit.steps.sparsity import sparsity_schedule
 from sparsekit.steps.transforms import DCT, DFT, Transform
 from sparsekit.steps.wiener import noise_power, wiener_gain, wiener_post_filter
 
 __all__ = [
+    "BLOCK_SHAPES",
     "ConsistentSet",
+    "CosineSine",
     "DCT",
     "DFT",
     "GaborFrame",
@@ -61,6 +66,9 @@ __all__ = [
     "add_frames",
     "apply_window",
     "as_pattern",
+    "block_gain",
+    "block_risk",
+    "block_threshold",
     "cautious_overlap_add",
     "cut",
     "drop_smallest",
@@ -91,6 +99,7 @@ __all__ = [
     "residual_entropy",
     "residual_histogram",
     "soft_threshold",
+    "sparsity_schedule",
     "start_from_energy",
     "start_from_peak",
     "sturges_bins",

@@ -1,0 +1,169 @@
+"""The compiled twin of `relaxed_ista`, for single precision and the paper's five shrinkages.
+
+Synthesis is linear, so Φz follows from Φα and one transform is saved. The frames are worked in
+chunks that fit the cache, and the work between two FFTs is one pass.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sparsekit._compiled import kernel
+from sparsekit.solvers.ista import IstaIterate, Momentum
+from sparsekit.steps._fast_shrinkages import mirror
+from sparsekit.steps.frames import add_frames
+from sparsekit.steps.gabor import GaborFrame
+from sparsekit.steps.projections import ConsistentSet
+
+SOFT, WIENER, HARD = range(3)
+_CHUNK_SAMPLES, _LEAST_CHUNK_FRAMES = 2**17, 16
+
+Each = Callable[[Callable[[slice], None], Sequence[slice]], Iterable[None]]
+
+
+@dataclass(frozen=True)
+class Shrinkage:
+    """A gain 1 − λ/√E, 1 − λ²/E or [E > λ²], where E sums the energy in a rectangle."""
+
+    rule: int
+    frames: int = 1
+    bins: int = 1
+
+
+def relaxed_ista(
+    consistent: ConsistentSet,
+    gabor: GaborFrame,
+    shrinkage: Shrinkage,
+    thresholds: Sequence[float],
+    y: np.ndarray,
+    *,
+    iterations: int,
+    momentum: Momentum,
+    tolerance: float,
+    each: Each = map,
+    tick: Callable[[float], object] = lambda _: None,
+) -> IstaIterate:
+    """``each`` maps over the chunks, perhaps on threads; ``tick`` hears of the share done."""
+    length, size, hop = gabor.dft.length, gabor.dft.size, gabor.hop
+    window = (gabor.window / np.sqrt(size)).astype(np.float32)
+    alpha = gabor.analyse(y).view(np.float32)  # real and imaginary parts side by side vectorise
+    other, count = alpha.copy(), len(alpha)  # α_previous, until the next α replaces it
+    energy = np.empty((count, gabor.dft.bins), np.float32)
+    frames = np.empty((count, length), np.float32)
+    padded = np.zeros((count - 1) * hop + length, np.float32)
+    correction = padded[length - hop :][: len(y)]
+    corrections = sliding_window_view(padded, length)[::hop]
+    rows = max(_CHUNK_SAMPLES // size, _LEAST_CHUNK_FRAMES)
+    chunks = [slice(first, min(first + rows, count)) for first in range(0, count, rows)]
+
+    def descend(gamma: float, done: float, chunk: slice) -> None:
+        tick(done)
+        windowed = np.empty((chunk.stop - chunk.start, size), np.float32)
+        np.multiply(corrections[chunk], window, out=windowed[:, :length])
+        windowed[:, length:] = 0
+        step = scipy.fft.rfft(windowed).view(np.float32)
+        _descend(alpha[chunk], other[chunk], step, gamma, shrinkage.bins // 2, energy[chunk])
+
+    def shrink(threshold: float, chunk: slice) -> None:
+        _shrink(other[chunk], energy, chunk.start, shrinkage.frames // 2, shrinkage.rule, threshold)
+        samples = scipy.fft.irfft(other[chunk].view(np.complex64), size, norm="forward")
+        np.multiply(samples[:, :length], window, out=frames[chunk])
+
+    x, total = y, 0
+    gamma = np.float32(0)
+    _correct(x, x, gamma, consistent.lower, consistent.upper, correction)
+    for stage, threshold in enumerate(thresholds):
+        for k in range(1, iterations + 1):
+            done = (stage + (k - 1) / iterations) / len(thresholds)
+            list(each(partial(descend, gamma, done), chunks))
+            list(each(partial(shrink, np.float32(threshold)), chunks))
+            alpha, other, total = other, alpha, total + 1
+            x, previous = add_frames(frames, hop, len(y)), x
+            gamma = np.float32(momentum(k) if callable(momentum) else momentum)
+            moved = _correct(x, previous, gamma, consistent.lower, consistent.upper, correction)
+            if moved < tolerance:
+                break
+    return IstaIterate(total, thresholds[-1], alpha.view(np.complex64), x)
+
+
+@kernel
+def _correct(
+    x: np.ndarray,
+    previous: np.ndarray,
+    gamma: float,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    correction: np.ndarray,
+) -> float:
+    """Fill in Π(v) − v for v = Φz, and return ‖x − previous‖."""
+    moved = 0.0
+    for i in range(len(x)):
+        change = x[i] - previous[i]
+        v = x[i] + gamma * change
+        raised = v if v > lower[i] else lower[i]
+        correction[i] = (raised if raised < upper[i] else upper[i]) - v
+        moved += change * change
+    return np.sqrt(moved)
+
+
+@kernel
+def _descend(
+    alpha: np.ndarray,
+    other: np.ndarray,
+    step: np.ndarray,
+    gamma: float,
+    reach: int,
+    energy: np.ndarray,
+) -> None:
+    """Replace α_previous by z + step, and sum its energy over the neighbouring bins."""
+    bins = energy.shape[1]
+    margined = np.empty(bins + 2 * reach, np.float32)
+    power = margined[reach:]
+    for t in range(len(alpha)):
+        now, row, change, total = alpha[t], other[t], step[t], energy[t]
+        for i in range(2 * bins):
+            row[i] = now[i] + gamma * (now[i] - row[i]) + change[i]
+        for f in range(bins):
+            power[f] = row[2 * f] * row[2 * f] + row[2 * f + 1] * row[2 * f + 1]
+        for distance in range(1, reach + 1):
+            for f in (-distance, bins - 1 + distance):
+                margined[reach + f] = power[mirror(f, bins)]
+        total[:] = np.float32(1e-30)  # a silent neighbourhood must not divide 0 by 0
+        for shift in range(2 * reach + 1):
+            neighbours = margined[shift:]
+            for f in range(bins):
+                total[f] += neighbours[f]
+
+
+@kernel
+def _shrink(
+    z: np.ndarray, energy: np.ndarray, first: int, reach: int, rule: int, threshold: float
+) -> None:
+    """Shrink in place the frames that begin at ``first``, by the energy of those around them."""
+    frames, bins = energy.shape
+    zero, one, squared = np.float32(0), np.float32(1), threshold * threshold
+    gain = np.empty(bins, np.float32)
+    for t in range(len(z)):
+        gain[:] = zero
+        for source in range(first + t - reach, first + t + reach + 1):
+            neighbours = energy[mirror(source, frames)]
+            for f in range(bins):
+                gain[f] += neighbours[f]
+        if rule == SOFT:
+            for f in range(bins):
+                gain[f] = one - threshold / np.sqrt(gain[f])
+        elif rule == WIENER:
+            for f in range(bins):
+                gain[f] = one - squared / gain[f]
+        else:
+            for f in range(bins):
+                gain[f] = one if gain[f] > squared else zero
+        row = z[t]
+        for f in range(bins):
+            kept = gain[f] if gain[f] > 0 else zero
+            row[2 * f] *= kept
+            row[2 * f + 1] *= kept
