@@ -20,6 +20,7 @@ from sparsekit.lab._plots import (
 from sparsekit.lab._sounds import Sound, sound
 from sparsekit.lab._source import source
 from sparsekit.lab._view import View, player
+from sparsekit.lab._workbench.bench import Workbench
 
 __all__ = [
     "COLOURS",
@@ -29,6 +30,7 @@ __all__ = [
     "Sound",
     "Verdict",
     "View",
+    "Workbench",
     "before_after",
     "exercise",
     "expect",

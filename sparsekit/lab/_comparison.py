@@ -23,12 +23,15 @@ def before_after(
     clean: ArrayLike | None = None,
     credit: str = "",
     text: str = "",
+    origin: float = 0.0,
+    whole: bool = False,
 ) -> View:
     """Waveforms, a close-up of the largest change, spectrograms on one scale, and the player.
 
     With ``clean``, the difference that is played is the remaining error, and ``values`` holds the
     SDR ``before`` and ``after`` and the ``gain``. Without, it is what the restoration changed.
-    Of long audio, the most changed seconds are played; of several channels, that channel is drawn.
+    Of long audio only the most changed seconds are played, unless ``whole``. Of several channels
+    the most changed is drawn. ``origin`` is the time of the first sample.
     """
     given = {"Clean": clean, "Damaged": damaged, "Restored": restored}
     signals = {k: np.atleast_2d(as_audio(v, k.lower())) for k, v in given.items() if v is not None}
@@ -37,6 +40,7 @@ def before_after(
     sr = as_rate(sr)
     channels, length = signals["Damaged"].shape
     channel, excerpt = _most_changed(signals["Damaged"], signals["Restored"], sr)
+    excerpt = slice(0, length) if whole else excerpt
     heard = slice(None) if channels <= 2 else channel
     clips = {label: signal[heard, excerpt] for label, signal in signals.items()}
     base = "Damaged" if clean is None else "Clean"
@@ -55,13 +59,14 @@ def before_after(
         )
     if excerpt.stop - excerpt.start < length:
         lines.append(
-            f"The player and the spectrograms hold {excerpt.start / sr:.1f} to "
-            f"{excerpt.stop / sr:.1f} s of {length / sr:.1f} s, where most was changed."
+            f"The player and the spectrograms hold {origin + excerpt.start / sr:.1f} to "
+            f"{origin + excerpt.stop / sr:.1f} s of {length / sr:.1f} s, where most was changed."
         )
     if channels > 1:
         verb = "drawn" if channels == 2 else "drawn and played"
         lines.append(f"Channel {channel + 1} of {channels} is {verb}.")
-    fig = _draw({label: signal[channel] for label, signal in signals.items()}, sr, excerpt)
+    fig = _draw({label: signal[channel] for label, signal in signals.items()}, sr, excerpt, origin)
+    values["channel"] = channel
     return View(figure=fig, clips=clips, sr=sr, text="\n".join(lines), credit=credit, values=values)
 
 
@@ -101,25 +106,29 @@ def _most_changed(damaged: np.ndarray, restored: np.ndarray, sr: int) -> tuple[i
     return channel, slice(start, start + span)
 
 
-def _draw(signals: dict[str, np.ndarray], sr: int, excerpt: slice) -> Any:
+def _draw(signals: dict[str, np.ndarray], sr: int, excerpt: slice, origin: float) -> Any:
     lower_row = "ccddee" if len(signals) == 3 else "cccddd"
     fig, axes = figure(f"aaabbb;{lower_row}", height=4.6)
     damaged, restored = signals["Damaged"], signals["Restored"]
     # Whichever reaches further goes behind: the restored peaks, or the noise.
     pair = sorted(["Restored", "Damaged"], key=lambda label: -np.std(signals[label][excerpt]))
-    waveform(axes["a"], {label: signals[label] for label in pair}, sr, title="Waveform")
+    waveform(
+        axes["a"], {label: signals[label] for label in pair}, sr, origin=origin, title="Waveform"
+    )
     if excerpt.stop - excerpt.start < len(damaged):
-        axes["a"].axvspan(excerpt.start / sr, excerpt.stop / sr, color=COLOURS["guide"], alpha=0.3)
+        ends = origin + excerpt.start / sr, origin + excerpt.stop / sr
+        axes["a"].axvspan(*ends, color=COLOURS["guide"], alpha=0.3)
     centre = (excerpt.start + int(np.abs(restored[excerpt] - damaged[excerpt]).argmax())) / sr
     start = max(0, centre - _CLOSE_UP_S / 2)
     stop = start + max(_CLOSE_UP_S, 8 / sr)
-    waveform(axes["b"], signals, sr, start=start, stop=stop, title="Close-up of the largest change")
+    waveform(axes["b"], signals, sr, start=start, stop=stop, origin=origin)
+    axes["b"].set_title("Close-up of the largest change")
     peak = float(np.abs(restored[excerpt]).max()) or 1
     spectrograms(
         [axes[key] for key in sorted(set(lower_row))],
         {label: signal[excerpt] for label, signal in signals.items()},
         sr,
-        start=excerpt.start / sr,
+        start=origin + excerpt.start / sr,
         top=20 * round(np.log10(peak)),
     )
     return fig

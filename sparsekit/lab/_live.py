@@ -150,7 +150,9 @@ class Live(ipywidgets.VBox):
         shown = [
             f"{control.description}: {_as_shown(control)}"
             for control in self.controls.values()
-            if getattr(control, "description", "") and isinstance(control.value, str | int | float)
+            if getattr(control, "description", "")
+            and isinstance(control.value, str | int | float)
+            and control.value != ""
         ]
         note = " · ".join(["Run this lesson in JupyterLab to move the controls", *shown])
         heading = f'<div class="sk-small">{escape(note)}</div>'

@@ -88,12 +88,13 @@ def waveform(
     start: float = 0.0,
     stop: float | None = None,
     level: float | None = None,
+    origin: float = 0.0,
     title: str = "",
 ) -> None:
     """Draw mono signals, the first at the back, from ``start`` to ``stop`` seconds.
 
     Labels that begin with clean, damaged (or clipped, noisy), restored or difference get those
-    colours. ``level`` draws the clipping lines at ±level.
+    colours. ``level`` draws the clipping lines at ±level. ``origin`` is added to the times shown.
     """
     labelled = signals if isinstance(signals, Mapping) else {"": signals}
     for index, (label, signal) in enumerate(labelled.items()):
@@ -101,11 +102,12 @@ def waveform(
         samples = np.asarray(signal)[first : None if stop is None else round(stop * sr)]
         style: dict[str, Any] = {"label": label, "color": _colour(label, index)}
         if len(samples) <= 4 * _MOST_COLUMNS:
-            ax.plot((first + np.arange(len(samples))) / sr, samples, linewidth=1.2, **style)
+            times = origin + (first + np.arange(len(samples))) / sr
+            ax.plot(times, samples, linewidth=1.2, **style)
         else:
             edges = np.linspace(0, len(samples), _MOST_COLUMNS, endpoint=False).astype(int)
             low, high = np.minimum.reduceat(samples, edges), np.maximum.reduceat(samples, edges)
-            ax.fill_between((first + edges) / sr, low, high, linewidth=0.4, **style)
+            ax.fill_between(origin + (first + edges) / sr, low, high, linewidth=0.4, **style)
     for line in () if level is None else (-level, level):
         ax.axhline(line, color=COLOURS["guide"], linewidth=0.8, linestyle="--")
     ax.margins(x=0)

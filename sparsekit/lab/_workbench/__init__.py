@@ -1,0 +1,1 @@
+"""The workbench: any method, with any settings, on any recording."""
