@@ -17,6 +17,7 @@ from sparsekit.errors import SparsekitError, SparsekitWarning
 
 _CHUNK = 16_384
 _UNKNOWN_LENGTH = 2**62
+_ROUNDING_SECONDS = 0.001  # many an MP4 states its duration in whole milliseconds
 _MISSING_BYTES = re.compile(r"^ *(?:data|SSND|Riff size|riff) *: (\d+) \(should be (\d+)\)", re.M)
 # What a program that writes to a pipe puts in the header in place of a size.
 _PLACEHOLDER_SIZES = {0x7FFFF000, 0x7FFFFFFF, 0xFFFFFFFF}
@@ -139,8 +140,8 @@ class AudioReader:
         import soundfile
 
         with self._open() as file:
-            # libsndfile guesses an MP3's length, and drops samples when it is read in blocks.
-            if file.read(3).startswith((b"ID3", b"\xff")):
+            # libsndfile guesses the length of an MP3, and ends an Ogg after its first stream.
+            if file.read(3).startswith((b"ID3", b"\xff")) or _is_chained_ogg(file):
                 return False
             file.seek(0)
             try:
@@ -189,7 +190,7 @@ class AudioReader:
     def _probe_with_av(self) -> None:
         try:
             with self._av_stream() as stream:
-                frame = next(self._av_frames(stream), None)
+                frame, _ = next(self._av_frames(stream), (None, None))
                 if frame is None:
                     raise SparsekitError(f"{self._name} holds no audio samples")
                 self.sr, self.channels = frame.sample_rate, frame.layout.nb_channels
@@ -213,34 +214,49 @@ class AudioReader:
             return bool(stream.start_time)  # set from the header that also holds the length
         return "mp4" in formats or "flac" in formats
 
-    def _av_frames(self, stream: Any) -> Iterator[Any]:
+    def _av_frames(self, stream: Any) -> Iterator[tuple[Any, Any]]:
         import av
 
         for packet in stream.container.demux(stream):
             try:
-                yield from packet.decode()
+                yield from ((frame, packet) for frame in packet.decode())
             except av.FFmpegError:
                 self._damaged = True
 
     def _av_chunks(self) -> Iterator[np.ndarray]:
         with self._av_stream() as stream:
-            # AAC pads its last frame; the container knows where the recording ends.
-            left = self.length if "mp4" in stream.container.format.name else None
-            for frame in self._av_frames(stream):
+            for frame, packet in self._av_frames(stream):
                 if frame.layout.nb_channels != self.channels:
                     raise SparsekitError(f"{self._name} changes its channel count part-way")
                 if frame.sample_rate != self.sr and not self._by_soundfile:
                     raise SparsekitError(f"{self._name} changes its sample rate part-way")
-                chunk = _samples_of(frame, self._dtype)
-                if left is not None and 0 <= left < chunk.shape[1]:
-                    yield chunk[:, :left]
-                    return
-                left = None if left is None else left - chunk.shape[1]
-                yield chunk
+                yield _samples_of(frame, self._dtype)[:, : _unpadded(frame, packet, stream)]
 
 
 class _Undecodable(Exception):
     """PyAV cannot open the file, or cannot go on with it."""
+
+
+def _unpadded(frame: Any, packet: Any, stream: Any) -> int:
+    """How many of a frame's samples belong to the recording: in an MP4, AAC pads the last ones."""
+    timed = stream.duration and packet.duration and None not in (frame.pts, packet.pts)
+    if "mp4" not in stream.container.format.name or not timed:
+        return frame.samples
+    stated_end, end = (stream.start_time or 0) + stream.duration, packet.pts + packet.duration
+    excess = (end - stated_end) * stream.time_base
+    if excess < -_ROUNDING_SECONDS:
+        return frame.samples
+    end = end if excess <= _ROUNDING_SECONDS else stated_end
+    return max(0, round((end - frame.pts) * stream.time_base * frame.sample_rate))
+
+
+def _is_chained_ogg(file: io.FileIO) -> bool:
+    """Whether the last page belongs to another stream than the first, as in a radio recording."""
+    file.seek(0)
+    head = file.read(18)
+    file.seek(max(0, os.fstat(file.fileno()).st_size - 2**16))
+    _, _, last_page = file.read().rpartition(b"OggS\0")
+    return head.startswith(b"OggS") and last_page[9:13] != head[14:18]
 
 
 def _sound_of(file: io.FileIO) -> Any:

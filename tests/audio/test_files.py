@@ -77,10 +77,17 @@ def test_every_format_is_read_by_its_content(tmp_path, container, subtype, sr, c
     ],
 )
 def test_files_of_another_encoder_keep_length_and_channel_order(tmp_path, name, channels, options):
-    x = tones(24000, 48000, channels)
+    x = tones(24017, 48000, channels)
     save(tmp_path / "a.wav", x, 48000)
     ffmpeg(tmp_path / "a.wav", tmp_path / name, *options)
     assert sdr(x, load(tmp_path / name)[0]) > 15
+
+
+def test_an_ogg_of_two_streams_is_read_past_the_first(tmp_path):
+    for name in ("a.ogg", "b.ogg"):
+        save(tmp_path / name, tones(20000), 16000)
+    (tmp_path / "both").write_bytes(b"".join(p.read_bytes() for p in tmp_path.glob("*.ogg")))
+    assert 40000 <= load(tmp_path / "both")[0].shape[1] <= 40000 + 2 * 1024  # codec padding
 
 
 def test_the_flac_test_files_open_whole(data_dir):
