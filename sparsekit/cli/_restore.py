@@ -121,7 +121,9 @@ def _examine(args: argparse.Namespace, reader: AudioReader, options: dict[str, A
     with _bar("examining", args.quiet) as show:
         if args.command == "declip":
             mask = None if args.mask is None else _values.mask_source(args.mask)
-            options |= {"level": args.level, "mask": mask}
+            one_for_all = args.level and len(args.level) == 1
+            level = args.level * reader.channels if one_for_all else args.level
+            options |= {"level": level, "mask": mask}
             plan = plan_declip(source, reader.sr, args.method, **options)
         else:
             options |= {"sigma": args.sigma, "noise": args.noise}

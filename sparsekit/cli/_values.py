@@ -31,8 +31,8 @@ def sigmas(text: str) -> list[float]:
     return values
 
 
-def levels(text: str) -> Any:
-    """``0.5`` or ``-0.4:0.5``, or one of these for each channel, in the form `declip` takes."""
+def levels(text: str) -> list[tuple[float | None, float | None]]:
+    """The (low, high) of ``0.5`` or ``-0.4:0.5``, or of one such entry for each channel."""
     pairs: list[tuple[float | None, float | None]] = []
     for entry in text.split(","):
         low, colon, high = (part.strip() for part in entry.partition(":"))
@@ -42,7 +42,7 @@ def levels(text: str) -> Any:
         if bottom is not None and (not colon or low.lower().endswith("db")):
             bottom = -bottom
         pairs.append((bottom, _amplitude(high if colon else low) if high or not colon else None))
-    return pairs if len(pairs) > 1 else pairs[0]
+    return pairs
 
 
 def stretch(text: str) -> tuple[float, float]:

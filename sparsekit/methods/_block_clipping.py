@@ -59,14 +59,14 @@ class ClippingRecord:
         return replace(clipping, side=side, plateaus=tuple(plateaus))
 
     def describe(self, shape: tuple[int, int], sr: int, source: str) -> str:
-        merged = [p for known in self._plateaus.values() for p in _merge(known, shape[1])]
+        merged = [p for known in self._plateaus.values() for p in _merge(known)]
         merged.sort(key=lambda p: (p.channel, -p.side, p.start))
         nothing = np.broadcast_to(np.int8(0), shape)
         return str(_Summary(nothing, sr, nothing, tuple(merged), source))
 
 
-def _merge(plateaus: list[Plateau], length: int) -> list[Plateau]:
-    """Join neighbours at one level. If that leaves one, it holds throughout."""
+def _merge(plateaus: list[Plateau]) -> list[Plateau]:
+    """Join neighbours at one level."""
     merged = plateaus[:1]
     for plateau in plateaus[1:]:
         last = merged[-1]
@@ -74,4 +74,4 @@ def _merge(plateaus: list[Plateau], length: int) -> list[Plateau]:
             merged[-1] = replace(last, stop=plateau.stop, count=last.count + plateau.count)
         else:
             merged.append(plateau)
-    return merged if len(merged) > 1 else [replace(merged[0], start=0, stop=length)]
+    return merged

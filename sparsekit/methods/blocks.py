@@ -61,7 +61,12 @@ class Plan:
             report(start / self.length)
             return lambda fraction: report((start + fraction * size) / self.length)
 
-        yield from self._layout.join(self._restorations(within))
+        length = 0
+        for block in self._layout.join(self._restorations(within)):
+            length += block.shape[1]
+            yield block
+        if length != self.length:
+            raise SparsekitError("the recording's length changed while it was being restored")
         report(1.0)
 
 

@@ -61,9 +61,9 @@ def test_flags_mean_what_the_keywords_do(clean, capsys, task, flags, keywords):
 
 
 def test_levels_in_decibels_keep_their_side():
-    assert _values.levels("-20dB") == pytest.approx((-0.1, 0.1))
-    assert _values.levels("-20dB:0dB") == pytest.approx((-0.1, 1))
-    assert _values.levels("0.1:0.9") == (0.1, 0.9)
+    assert _values.levels("-20dB")[0] == pytest.approx((-0.1, 0.1))
+    assert _values.levels("-20dB:0dB")[0] == pytest.approx((-0.1, 1))
+    assert _values.levels("0.1:0.9") == [(0.1, 0.9)]
 
 
 @pytest.mark.parametrize("name", ["mask.npy", "mask.wav"])

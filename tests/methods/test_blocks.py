@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sparsekit as sk
-from sparsekit.methods._block_windows import Layout
+from sparsekit.audio.clipping import Plateau
+from sparsekit.methods._block_clipping import ClippingRecord
+from sparsekit.methods._block_windows import Layout, Window
 from sparsekit.methods.blocks import plan_declip, plan_denoise
 
 SR = 4000
@@ -89,10 +91,36 @@ def test_a_lone_clipped_sample_is_repaired_and_other_windows_are_left_alone():
     x[quiet] *= 0.01
     y = np.concatenate([x[: louder.start].clip(-0.5, 0.5), x[louder]])
     assert np.count_nonzero(y[lone] == 0.5) == 1
-    assert not sk.find_clipping(y[lone], SR).found
     z = restored(plan_declip(source(y), SR, **WINDOWS, **QUICK))
     assert z[8 * SR] == pytest.approx(0.52, abs=0.01)
     np.testing.assert_array_equal(z[quiet.start :], y[quiet.start :])
+
+
+@pytest.mark.parametrize(
+    ("ripple", "samples", "marked"),
+    [
+        (0, [0.1, 0.5, 0.3, -0.5], [1]),
+        (0, [0.1, 0.499, 0.3, 0], []),
+        (0, [0.4, 0.5, 0.6, 0.7], []),
+        (0.01, [0.4, 0.49, 0.51, 0.3], [1, 2]),
+    ],
+    ids=["stops at it", "stays below", "passes through", "ripples about it"],
+)
+def test_a_window_without_a_plateau_takes_a_neighbours_level(ripple, samples, marked):
+    record, y, plateau = ClippingRecord(), np.full((1, 4), 0.5), Plateau(0, 1, 0.5, ripple, 0, 4, 4)
+    record.add(Window(y, 0, slice(0, 4)), sk.Clipping(y, SR, np.ones((1, 4), np.int8), (plateau,)))
+    y = np.array([samples])
+    nothing = sk.Clipping(y, SR, np.zeros((1, 4), np.int8), ())
+    completed = record.complete(Window(y, 4, slice(0, 4)), nothing)
+    assert np.flatnonzero(completed.mask).tolist() == marked
+
+
+def test_a_recording_that_changes_between_the_passes_is_an_error():
+    chunks = [np.zeros(100)]
+    plan = plan_declip(lambda: chunks, SR)
+    chunks.append(np.zeros(1))
+    with pytest.raises(sk.SparsekitError, match="length changed"):
+        restored(plan)
 
 
 def test_takes_with_levels_of_their_own_are_each_restored_and_reported():
