@@ -87,8 +87,8 @@ class Clipping:
                 span = slice(max(plateau.start - start, 0), max(plateau.stop - start, 0))
                 part = bound[plateau.channel, span]
                 clipped = side[plateau.channel, span] == closed_side
-                part[clipped] = nearer_zero(part[clipped], plateau.level) - closed_side * (
-                    plateau.ripple
+                part[clipped] = (
+                    nearer_zero(part[clipped], plateau.level) - closed_side * plateau.ripple
                 )
         return bound if self.y.ndim == 2 else bound[0]
 
@@ -139,7 +139,8 @@ def find_clipping(
     sr : int
     level : float, (low, high) or a list of these, optional
         Skip the search: samples at or beyond the level are clipped. A number τ means (−τ, τ),
-        and None leaves a side open. A list gives one entry for each channel.
+        and None leaves a side open. A list gives one entry for each channel; for stereo, so
+        do any two positive numbers.
     mask : boolean array, optional
         Skip the search: True marks a clipped sample. Of y's shape, or (samples,) for all channels.
 
@@ -160,9 +161,7 @@ def find_clipping(
     elif level is not None:
         source, plateaus = "level", _mark_levels(channels, _as_levels(level, len(channels)), side)
     else:
-        source, plateaus = "detected", []
-        for index, samples in enumerate(channels):
-            plateaus += find_plateaus(samples, rate, index, side[index])
+        source, plateaus = "detected", find_plateaus(channels, rate, side)
     return Clipping(audio, rate, side.reshape(audio.shape), tuple(plateaus), source)
 
 
@@ -221,9 +220,9 @@ def _as_levels(level: Any, channels: int) -> list[tuple[float, float]]:
     if not isinstance(level, list | tuple):
         return [_as_pair(level)] * channels
     if len(level) == 2 and not any(isinstance(v, list | tuple | np.ndarray) for v in level):
-        # Two numbers for two channels are a level each only as a list that starts above zero.
+        # For stereo, two positive numbers are a level for each channel.
         first = 0 if level[0] is None else as_number(level[0], "level")
-        if not (channels == 2 and isinstance(level, list) and first > 0):
+        if not (channels == 2 and first > 0):
             return [_as_pair(level)] * channels
     if len(level) != channels:
         raise SparsekitError(f"{_LEVEL_FORMS}; got {len(level)} for {channels} channel(s)")

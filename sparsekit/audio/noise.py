@@ -189,7 +189,8 @@ def _measure(samples: np.ndarray, sr: int, *, blind: bool) -> _Spectrum:
 
 
 def _cut_stretch(channels: np.ndarray, sr: int, stretch: Any) -> np.ndarray:
-    if not isinstance(stretch, tuple | list | np.ndarray) or np.shape(stretch) != (2,):
+    stretch = stretch.tolist() if isinstance(stretch, np.ndarray) else stretch
+    if not isinstance(stretch, tuple | list) or len(stretch) != 2:
         raise SparsekitError(f"the noise stretch must be (start, end) in seconds, not {stretch!r}")
     start = as_number(stretch[0], "the start of the noise stretch", 0)
     end = as_number(stretch[1], "the end of the noise stretch", start, above=True)

@@ -1,0 +1,93 @@
+"""What happens to real recordings besides clipping and white noise, for lessons and tests.
+
+Every function returns audio of its input's shape and timing, so it can be scored against it.
+"""
+
+import io
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+
+from sparsekit._checks import as_audio, as_integer, as_number, as_rate, one_of
+from sparsekit.errors import SparsekitError
+
+__all__ = ["NOISE_COLOURS", "coloured_noise", "dither", "limit", "through_codec", "wrap_around"]
+
+NOISE_COLOURS = ("white", "pink", "hiss", "hum")
+_CODECS = {"mp3": ("libmp3lame", "mp3"), "aac": ("aac", "ipod")}
+_CODEC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
+
+
+def dither(x: ArrayLike, *, bits: int = 16, seed: int | None = None) -> np.ndarray:
+    """y = q · round(x/q + d), with q = 2^(1 − bits) and d triangular on (−1, 1)."""
+    audio = as_audio(x, "x")
+    step = 2.0 ** (1 - as_integer(bits, "bits", 2, 24))
+    noise = _generator(seed).triangular(-1, 0, 1, audio.shape)
+    return (step * np.round(audio / step + noise)).astype(audio.dtype)
+
+
+def wrap_around(x: ArrayLike, *, level: float) -> np.ndarray:
+    """y = (x + τ) mod 2τ − τ: an integer overflow, which throws peaks to the other side."""
+    tau = as_number(level, "level", 0, above=True)
+    return (as_audio(x, "x") + tau) % (2 * tau) - tau
+
+
+def limit(x: ArrayLike, sr: int, *, level: float, window_ms: float = 10.0) -> np.ndarray:
+    """y = g ∘ x: a look-ahead limiter, whose smooth gain g ≤ τ/|x| keeps the peaks round."""
+    from scipy.ndimage import minimum_filter1d, uniform_filter1d
+
+    audio, tau = as_audio(x, "x"), as_number(level, "level", 0, above=True)
+    reach = round(as_number(window_ms, "window_ms", 0, 1000) * as_rate(sr) / 2000)
+    needed = minimum_filter1d(tau / np.maximum(np.abs(audio, dtype=float), tau), 2 * reach + 1)
+    return (audio * uniform_filter1d(needed, 2 * reach + 1)).astype(audio.dtype)
+
+
+def through_codec(x: ArrayLike, sr: int, codec: str = "mp3", *, kbps: int = 128) -> np.ndarray:
+    """Encode mono or stereo audio as "mp3" or "aac", and decode it again."""
+    import av
+
+    audio, rate = as_audio(x, "x"), as_rate(sr)
+    channels = np.ascontiguousarray(np.atleast_2d(audio), np.float32)
+    encoder, container = _CODECS[one_of(codec, _CODECS, "codec")]
+    if len(channels) > 2 or rate not in _CODEC_RATES:
+        rates = ", ".join(map(str, _CODEC_RATES))
+        raise SparsekitError(f"{codec} takes one or two channels, at one of {rates} Hz")
+    layout, coded = "mono" if len(channels) == 1 else "stereo", io.BytesIO()
+    with av.open(coded, "w", format=container) as target:
+        stream = target.add_stream(encoder, rate=rate, layout=layout)
+        assert isinstance(stream, av.AudioStream)
+        stream.bit_rate = 1000 * as_integer(kbps, "kbps", 8, 320)
+        padded = np.pad(channels, ((0, 0), (0, 4096)))  # so that the last frame is whole
+        frame = av.AudioFrame.from_ndarray(padded, format="fltp", layout=layout)
+        frame.sample_rate, frame.pts = rate, 0
+        target.mux([*stream.encode(frame), *stream.encode(None)])
+    coded.seek(0)
+    with av.open(coded, "r") as source:
+        decoded = np.hstack([frame.to_ndarray() for frame in source.decode(audio=0)])
+    return decoded[:, : channels.shape[1]].reshape(audio.shape).astype(audio.dtype)
+
+
+def coloured_noise(colour: str, n_samples: int, sr: int, *, seed: int | None = None) -> np.ndarray:
+    """Steady noise of standard deviation 1.
+
+    "white" is flat; "pink" falls by 3 dB an octave from 20 Hz; "hiss" rises by 6 dB an octave up
+    to 3 kHz; "hum" is eight harmonics of 50 Hz mains over a faint white floor.
+    """
+    one_of(colour, NOISE_COLOURS, "colour")
+    count, rate, generator = as_integer(n_samples, "n_samples", 2), as_rate(sr), _generator(seed)
+    noise = generator.standard_normal(count)
+    if colour == "hum":
+        phase = 2 * np.pi * generator.uniform(49.9, 50.1) * np.arange(count) / rate
+        noise = 0.02 * noise + sum(
+            np.sin(k * phase + generator.uniform(0, 2 * np.pi)) / k for k in range(1, 9)
+        )
+    elif colour != "white":
+        hertz = scipy.fft.rfftfreq(count, 1 / rate)
+        shape = np.maximum(hertz, 20) ** -0.5 if colour == "pink" else hertz / np.hypot(hertz, 3000)
+        noise = scipy.fft.irfft(scipy.fft.rfft(noise) * shape, count)
+    return noise / noise.std()
+
+
+def _generator(seed: int | None) -> np.random.Generator:
+    return np.random.default_rng(None if seed is None else as_integer(seed, "seed", 0))
