@@ -73,7 +73,7 @@ def figure(
 
 def encode_figure(fig: Figure) -> tuple[str, bytes]:
     """The media type and the bytes: JPEG if it holds a spectrogram, which as PNG is huge."""
-    dense = any(np.size(image.get_array()) > 10_000 for ax in fig.axes for image in ax.images)
+    dense = any(np.prod(image.get_size()) > 10_000 for ax in fig.axes for image in ax.images)
     kind, options = ("jpeg", {"quality": 88, "subsampling": 0}) if dense else ("png", {})
     file = io.BytesIO()
     fig.savefig(file, format=kind, dpi=140, facecolor="white", pil_kwargs=options)
@@ -116,8 +116,8 @@ def waveform(
     ax.set(xlabel="Time (s)", ylabel="Amplitude", title=title)
     if len(labelled) > 1:
         ax.legend(loc="upper right", ncols=len(labelled), columnspacing=1, handlelength=1.2)
-        low, high = ax.get_ylim()
-        ax.set_ylim(low, high + 0.2 * (high - low))  # room for the legend
+        bottom, top = ax.get_ylim()
+        ax.set_ylim(bottom, top + 0.2 * (top - bottom))  # room for the legend
 
 
 def spectrum(

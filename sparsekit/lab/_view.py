@@ -73,7 +73,7 @@ def shared_gain(peak: float) -> float:
     It is a steady −6 dB over the usual range, so that moving a slider does not change the volume
     and restored peaks above 1 have room. Only very loud or very quiet sets are brought into range.
     """
-    return 0.5 if peak == 0 or 0.25 <= peak <= 1.9 else (0.95 if peak > 1 else 0.5) / peak
+    return 0.5 if peak == 0 or 0.05 <= peak <= 1.9 else (0.95 if peak > 1 else 0.25) / peak
 
 
 def render(view: View) -> dict[str, Any]:

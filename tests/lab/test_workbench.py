@@ -76,7 +76,7 @@ def test_pins_compare_runs_of_the_same_audio(bench):
     assert bench.run is first
     view = bench.set(level="0.7")
     np.testing.assert_array_equal(view.clips["Pin 1"], first.restoration.audio)
-    assert [row["Settings"] for row in view.table] == ["auto, level=0.7", "auto"]
+    assert [row["Settings"] for row in view.table] == ["declip auto, level=0.7", "declip auto"]
     view = bench.set(start=0.5)
     assert "Pin 1" not in view.clips and "other audio" in view.table[1]["Run"]
 

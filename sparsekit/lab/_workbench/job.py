@@ -51,7 +51,7 @@ class _Call:
                 return value
             return variables[value.name][..., value.part] if value.part else variables[value.name]
 
-        function = _load_mask if self.function == "np.load" else getattr(sk, self.function[3:])
+        function: Any = _load_mask if self.function == "np.load" else getattr(sk, self.function[3:])
         options = {name: resolve(value) for name, value in self.options.items()}
         result = function(*map(resolve, self.args), **options, **unprinted)
         names = self.targets.split(", ")
@@ -107,7 +107,13 @@ class Job:
         """The method, and whatever was set by hand."""
         given = {**self._overrides(), "preset": self.preset or ""}
         settings = [f"{k}={v}" for k, v in given.items() if v.strip()]
-        return ", ".join([self.method, *settings, *(f"{k}={v}" for k, v in self.options.items())])
+        return ", ".join(
+            [
+                f"{self.task} {self.method}",
+                *settings,
+                *(f"{k}={v}" for k, v in self.options.items()),
+            ]
+        )
 
     def _overrides(self) -> dict[str, str]:
         names = ("level", "mask") if self.task == "declip" else ("sigma", "stretch")
@@ -188,7 +194,7 @@ def _numbers(text: str, name: str) -> Any:
         raise SparsekitError(f"the {name} must be numbers with commas, not {text!r}") from None
 
 
-def _load_mask(path: str, **options: Any) -> np.ndarray:
+def _load_mask(path: str, /, **options: Any) -> np.ndarray:
     try:
         mask = np.load(path, **options)
     except (OSError, ValueError, EOFError) as error:

@@ -19,7 +19,7 @@ class OptionsPanel(ipywidgets.Box):
     """Its value holds the options that differ from the preset, as typed."""
 
     value = traitlets.Dict()
-    extremes = ({},)  # the options depend on the method, and have a test of their own
+    extremes = ()  # the options depend on the method, and have a test of their own
 
     def __init__(self) -> None:
         super().__init__(layout={"flex_flow": "row wrap"})
@@ -75,7 +75,7 @@ def _control(option: Option, value: Any) -> ipywidgets.ValueWidget | None:
             return slider(name, int(low), int(high), value)
         if option.kind is float and low > 0 and high / low >= 200:
             return log_slider(name, low, high, value)
-        if option.kind is float:
+        if option.kind is float and not 0 < option.default < high / 20:  # else too coarse
             control = slider(name, float(low), float(high), value, step=0.01)
             control.readout_format = ".3g"
             return control

@@ -68,13 +68,15 @@ function createPlayer(root) {
   function outline(buffer) {
     const samples = buffer.getChannelData(0), step = samples.length / canvas.width;
     const path = new Path2D(), middle = canvas.height / 2;
+    const peakOf = (clip) => clip.buffer.getChannelData(0).reduce((a, x) => Math.max(a, Math.abs(x)), 1e-4);
+    const scale = middle / Math.max(...clips.map(peakOf)); // shared, like the gain
     for (let column = 0; column < canvas.width; column++) {
       let low = 0, high = 0;
       for (let i = Math.floor(column * step); i < Math.min((column + 1) * step, samples.length); i++) {
         low = Math.min(low, samples[i]);
         high = Math.max(high, samples[i]);
       }
-      path.rect(column, middle * (1 - high) - 0.5, 1, middle * (high - low) + 1);
+      path.rect(column, middle - scale * high - 0.5, 1, scale * (high - low) + 1);
     }
     return path;
   }

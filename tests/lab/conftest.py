@@ -1,0 +1,85 @@
+"""Real JupyterLab and real Chromium, for the tests that need them."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+PATIENCE_MS = 120_000
+
+
+@pytest.fixture(scope="module")  # while it runs, playwright owns the thread's event loop
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
+    if not CHROMIUM:
+        pytest.skip("needs chromium on PATH")
+    playwright.expect.set_options(timeout=PATIENCE_MS)
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def page(browser):
+    page = browser.new_page(viewport={"width": 1100, "height": 1700})
+    page.set_default_timeout(PATIENCE_MS)
+    yield page
+    page.close()
+
+
+@pytest.fixture(scope="session")
+def jupyter(tmp_path_factory):
+    """A private server on a free loopback port: its folder, and the address of a notebook."""
+    home, token = tmp_path_factory.mktemp("jupyter"), secrets.token_hex()
+    folder = home / "lessons"
+    folder.mkdir()
+    (home / "config/labconfig").mkdir(parents=True)
+    whole_notebook = {"@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"}}
+    no_news = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
+    overrides = json.dumps(whole_notebook | no_news)
+    (home / "config/labconfig/default_setting_overrides.json").write_text(overrides)
+    environment = os.environ | {
+        "JUPYTER_CONFIG_DIR": str(home / "config"),
+        "JUPYTER_DATA_DIR": str(home / "data"),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+        "IPYTHONDIR": str(home / "ipython"),
+        "JUPYTER_TOKEN": token,
+        "SPARSEKIT_OFFLINE": "1",
+        "SPARSEKIT_EXAMPLES": "builtin",
+    }
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"]
+    command += ["--ip=127.0.0.1", "--port=0", "--LabApp.extension_manager=readonly"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while "is running at" not in (home / "log").read_text():
+            assert server.poll() is None and time.monotonic() < deadline, (home / "log").read_text()
+            time.sleep(0.2)
+        url = json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text())["url"]
+        yield folder, lambda name: f"{url}doc/tree/{name}?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+@pytest.fixture
+def run_all(page, jupyter):
+    """A function that opens a notebook in the server's folder and runs it to its end."""
+    from playwright.sync_api import expect
+
+    def run(name):
+        page.goto(jupyter[1](name))
+        expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+        expect(page.locator(".jp-CodeCell .jp-InputPrompt").last).to_have_text(re.compile(r"\d"))
+
+    return run
