@@ -19,18 +19,24 @@ class _Renderer(IPythonRenderer):
     """Jupyter's Markdown, with equations as MathML, which browsers set by themselves."""
 
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body, "inline")
 
     def block_math(self, body: str) -> str:
         # The converter knows the columns of an array, but not those of `aligned`.
         body = body.replace(r"\begin{aligned}", r"\begin{array}{rl}")
-        return convert(body.replace(r"\end{aligned}", r"\end{array}"), display="block")
+        return _mathml(body.replace(r"\end{aligned}", r"\end{array}"), "block")
 
     def latex_environment(self, name: str, body: str) -> str:
         return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
         return super().link(text, re.sub(r"^([\w-]+)\.ipynb", r"\1.html", url), title)
+
+
+def _mathml(latex: str, display: str) -> str:
+    # Browsers space a bar like a relation; here it is nearly always an absolute value.
+    bar = '<mo stretchy="false">&#x0007C;'
+    return convert(latex, display=display).replace(bar, f'<mo lspace="0" rspace="0"{bar[3:]}')
 
 
 def markdown(text: str) -> str:

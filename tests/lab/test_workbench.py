@@ -95,6 +95,18 @@ def test_saving_never_overwrites_or_clips(bench):
         bench.save("no/folder.wav", whole=True)
 
 
+def test_the_whole_file_is_saved_in_the_background_and_can_be_stopped(bench):
+    bench._target.value = "a&b.wav"
+    bench._save_whole()
+    bench._saving.join()
+    assert "a&amp;b.wav" in bench._status.value
+    bench._target.value = "stopped.wav"
+    bench._status.observe(lambda _: bench._stop.click(), "value")
+    bench._save_whole()
+    bench._saving.join()
+    assert bench._status.value == "Stopped." and not Path("stopped.wav").exists()
+
+
 def test_a_parameter_reaches_the_method(bench):
     bench.set(method="plain-cosparse", preset="speech")
     controls = bench.controls["options"].controls
