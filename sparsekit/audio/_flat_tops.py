@@ -46,7 +46,7 @@ class _Top:
 def is_flat_top(x: np.ndarray, sr: int, *, strict: bool) -> bool:
     """Whether x was clipped at its maximum. ``strict`` is for one of many stretches searched."""
     top = _measure(x)
-    if top is None or (top.stops - top.starts).max() > min(_SILENCE_SECONDS * sr, 0.75 * len(x)):
+    if top is None or _is_silence(top, sr):
         return False
     if strict and (len(top.starts) < 3 or x.max() - x.mean() < 6 * top.step):
         return False
@@ -112,6 +112,12 @@ def _step(depths: np.ndarray, height: float) -> float:
     return float(np.diff(depths, prepend=0).min() / (1 if len(depths) > 64 else 100))
 
 
+def _is_silence(top: _Top, sr: int) -> bool:
+    """A signal that rests at its extreme for long, above all at zero, is pausing."""
+    seconds = _SILENCE_SECONDS / (10 if top.x[top.starts[0]] == 0 else 1)
+    return bool((top.stops - top.starts).max() > seconds * sr or top.count > 0.9 * len(top.x))
+
+
 def _has_corners(top: _Top, fewest: int) -> bool:
     """Three or more equal samples in a row, and then a steep fall."""
     long = top.stops - top.starts >= 3
@@ -153,9 +159,12 @@ def _leaves_gently(x: np.ndarray) -> bool:
     long = (lengths >= max(3, np.quantile(lengths, 0.75))) & (starts > 1) & (stops < len(x) - 2)
     if np.count_nonzero(long) < 12:
         return False
-    first, second, third = (np.median(depth[stops[long] + i]) for i in range(3))
-    entry = np.median(depth[starts[long] - 1]) + np.median(depth[starts[long] - 2])
-    return bool(first + second < 0.5 * entry and third - second > second - first)
+    after = depth[stops[long, None] + np.arange(3)]
+    before = depth[starts[long, None] - np.arange(1, 3)]
+    first, second, third = np.median(after, axis=0)
+    # Drums fall more slowly than they rise too, but not every single time.
+    lopsided = np.quantile(after[:, :2].sum(axis=1) / before.sum(axis=1), 0.75) < 0.7
+    return bool(lopsided and third - second > second - first)
 
 
 def _dent(top: _Top) -> tuple[float, float]:

@@ -70,11 +70,12 @@ def blind_floor(samples: np.ndarray, sr: int) -> Floor:
     level, rise, error = _quiet_levels(power, around, edges, _SHARES)
     shows = _is_flat(rise, error)
 
-    # White noise is the simplest account: take it unless a floor plainly shows above it.
-    lowest = np.min(level + 2 * error)
-    at_lowest = level - 2 * error < lowest + 0.3
+    # White noise is the simplest account: take it unless a floor plainly departs from it.
+    lowest = np.min((level + 3 * error)[widths >= np.median(widths)])
+    at_lowest = np.abs(level - lowest) < 2 * error + 0.5
     above = shows & (rise < _FLAT_DB / 2) & (level - 3 * error > lowest + 2)
-    if widths[at_lowest].sum() > 0.3 and widths[above].sum() < 0.01 and shows.any():
+    below = level + 4 * error < lowest - 2
+    if widths[at_lowest].sum() > 0.3 and widths[above | below].sum() < 0.01 and shows.any():
         return white(10 ** (np.average(level[at_lowest], weights=widths[at_lowest]) / 10))
 
     # Speech covers the floor most of the time, but bares all of it in a pause.

@@ -140,16 +140,12 @@ class _Search:
             start, stop, whole = pending.pop()
             peaks, x = self.peaks[start:stop], self.turned(start, stop)
             centre = float(x[::7].mean(dtype=float))
-            highest = self.owner[start + np.argmax(peaks)]
-            explained = highest >= 0 and self.tops[highest].ripple == 0
-            if whole or (not explained and _crowds_at_the_top(peaks, centre)):
-                top = find_rippled_top(x)
-                if top is not None and self.is_new(top, x, start):
-                    self.mark(top, start, stop)
-                    explained = True
-            loud = self.owner[start:stop] >= 0
-            if not explained:
-                loud |= peaks >= centre + 0.8 * (float(peaks.max()) - centre)
+            top = find_rippled_top(x) if whole or _crowds_at_the_top(peaks, centre) else None
+            if top is not None and self.is_new(top, x, start):
+                self.mark(top, start, stop)
+                loud = peaks >= top.floor
+            else:
+                loud = peaks >= centre + 0.8 * (float(peaks.max()) - centre)
             pending += [
                 (start + first, start + last, False)
                 for first, last in zip(*runs(~loud), strict=True)
@@ -162,7 +158,9 @@ class _Search:
         return [(start, stop, True) for start, stop in zip(edges[:-1], edges[1:], strict=True)]
 
     def is_new(self, top: RippledTop, x: np.ndarray, start: int) -> bool:
-        """False if the crowd near the top is a flat plateau that is already marked."""
+        """False if the crowd near the top is a flat plateau that is already marked, and clicks."""
+        if top.ceiling - top.level < 0.01 * np.ptp(x):  # no click is this small
+            return True
         marked = self.marks[start * self.block :][: len(x)] == self.sign
         upper_half = (x >= top.level) & (x <= top.ceiling)
         return bool(np.count_nonzero(upper_half & ~marked) > 0.05 * np.count_nonzero(upper_half))
@@ -213,7 +211,7 @@ class _Search:
 
 
 def _ceilings(peaks: np.ndarray) -> Iterator[tuple[float, int, int, int]]:
-    """Each longest stretch that stays at or under one of its values: (value, start, stop, count)."""
+    """The longest stretch under each value that is its maximum: (value, start, stop, count)."""
     open_stretches: list[tuple[float, int, int]] = []  # their values fall towards the end
     for index, value in enumerate([*peaks.tolist(), math.inf]):
         start, count = index, 0

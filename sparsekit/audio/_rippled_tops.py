@@ -51,9 +51,14 @@ def find_rippled_top(x: np.ndarray, *, lenient: bool = False) -> RippledTop | No
     edge, width, band = float(edges[best]), float(widths[best]), falling[: inside[best]]
     level = float(band[len(band) // 2])
 
-    # The ripple is read on the upper side, where nothing but the plateau lies.
-    overshoot = band[: len(band) // 2].astype(float) - level
-    reach = float(band[len(band) // 50]) - level  # that all but 2 % stay under
+    # The ripple is read on the upper side, where nothing but the plateau lies: 2 % reach further.
+    reach = float(band[len(band) // 50]) - level
+    ripple = float(
+        np.sqrt(np.mean(np.minimum(band[: len(band) // 2].astype(float) - level, reach) ** 2))
+    )
+    if reach == 0:
+        reach = _dither_step(band[band < level], level, len(band))
+        ripple = reach / 2
     if reach == 0:  # nothing ripples: that is for the test of flat tops
         return None
 
@@ -71,10 +76,16 @@ def find_rippled_top(x: np.ndarray, *, lenient: bool = False) -> RippledTop | No
     if not (plain or (rippled and dwell > needed and peaks >= 12)):
         return None
 
-    ripple = float(np.sqrt(np.mean(np.minimum(overshoot, reach) ** 2)))
     # Trusting a clipped sample costs far more than freeing a sound one, so the band is generous.
     depth = min(_DEPTH * reach, _WIDEST * (level - centre))
     return RippledTop(level, ripple, level - depth, level + _HEADROOM * reach)
+
+
+def _dither_step(below: np.ndarray, level: float, size: int) -> float:
+    """Dither may split a plateau between just two values. If so, the step between them."""
+    values, counts = np.unique(below, return_counts=True)
+    split = len(values) and counts[-1] > max(0.1 * size, 5 * counts[-4:-1].max(initial=1))
+    return level - float(values[-1]) if split else 0.0
 
 
 def _dwell(x: np.ndarray, edge: float, width: float) -> float:
