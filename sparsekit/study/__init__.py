@@ -4,8 +4,39 @@ pandas, matplotlib and scikit-learn are imported inside the functions that use t
 """
 
 from sparsekit.study._analysis import paired_tests, sweep_summary
+from sparsekit.study._claims.experiment import list_claims, reproduce
+from sparsekit.study._classification.experiment import classification_summary, classify
+from sparsekit.study._classification.sounds import example_classes
+from sparsekit.study._listening.design import ListeningTest
+from sparsekit.study._listening.merging import export_ratings, read_ratings
+from sparsekit.study._listening.plot import plot_ratings
+from sparsekit.study._listening.statistics import (
+    rating_anova,
+    rating_summary,
+    rating_tests,
+    screen_listeners,
+)
 from sparsekit.study._results import read_results
 from sparsekit.study._sweep import sweep
 from sparsekit.study._sweep_plot import plot_sweep
 
-__all__ = ["paired_tests", "plot_sweep", "read_results", "sweep", "sweep_summary"]
+__all__ = [
+    "ListeningTest",
+    "classification_summary",
+    "classify",
+    "example_classes",
+    "export_ratings",
+    "list_claims",
+    "paired_tests",
+    "plot_ratings",
+    "plot_sweep",
+    "rating_anova",
+    "rating_summary",
+    "rating_tests",
+    "read_ratings",
+    "read_results",
+    "reproduce",
+    "screen_listeners",
+    "sweep",
+    "sweep_summary",
+]

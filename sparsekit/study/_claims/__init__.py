@@ -1,0 +1,1 @@
+"""The papers' main claims as experiments, and the rule that judges them."""

@@ -1,0 +1,177 @@
+"""Every claim, with the figures that the papers' texts and tables give.
+
+2017 is Gaultier et al.'s framework, 2020 their evaluation, and AUDASCITY their EUSIPCO paper. A
+paper's figure is written as the arithmetic on its table's entries, so that it can be looked up.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from math import inf
+from typing import Any
+
+from sparsekit.study._claims.claim import RATIO, Claim, Comparison, Run
+
+Variant = Callable[[float], Run]
+
+# The papers say "almost identical", "very limited" and "without loss". This is our reading.
+MARGIN_DB = 0.5
+_MORE, _LESS, _SAME = (0.0, inf), (-inf, 0.0), (-MARGIN_DB, MARGIN_DB)
+_NO_MORE, _NO_LESS = (-inf, MARGIN_DB), (-MARGIN_DB, inf)
+_SLOWER, _FASTER = (1.0, inf), (0.0, 1.0)
+_MUSIC, _SPEECH = ("music",), ("speech",)
+
+
+def _variant(task: str, method: str, **options: Any) -> Variant:
+    return lambda level: Run(task, method, level, tuple(sorted(options.items())))
+
+
+def _versus(new: Variant, old: Variant, *levels: float) -> dict[Run, float]:
+    """new − old, averaged over the levels."""
+    weight = 1 / len(levels)
+    return {new(level): weight for level in levels} | {old(level): -weight for level in levels}
+
+
+# The library's own improvements are switched off wherever the printed recipe works.
+_declip = partial(_variant, "declip", cautious=False, start="printed")
+_denoise = partial(_variant, "denoise", post_filter_on="estimate")
+
+_DECLIP, _DENOISE = _declip("plain-cosparse"), _denoise("plain-cosparse")
+_DECLIP_SPARSE, _DENOISE_SPARSE = _declip("plain-sparse"), _denoise("plain-sparse")
+_DECLIP_R1, _DECLIP_R4 = (_declip("plain-cosparse", redundancy=r) for r in (1, 4))
+_DENOISE_R1, _DENOISE_R4 = (_denoise("plain-cosparse", redundancy=r) for r in (1, 4))
+_DECLIP_ADAPTIVE, _DENOISE_ADAPTIVE = _declip("adaptive-cosparse"), _denoise("adaptive-cosparse")
+_DECLIP_TONAL, _DENOISE_TONAL = _declip("social-cosparse"), _denoise("social-cosparse")
+_CACHED, _UNCACHED = _denoise("audascity"), _denoise("audascity", backward_caching=False)
+_BLOCKS = _variant("denoise", "block-threshold")
+_PEW1, _PEW3, _PEW7 = (_variant("declip", "ista-pew", neighbour_frames=n) for n in (1, 3, 7))
+_CODEC, _IHT = _variant("declip", "codec-ht"), _variant("declip", "c-iht", transform="dct-dst")
+
+
+def _accuracy(what: str, features: str, new: str, old: str, paper: float) -> Comparison:
+    first, second = (_variant("classify", name, features=features) for name in (new, old))
+    return Comparison(what, _versus(first, second, 0), "points", _MORE, paper, "AUDASCITY Table IV")
+
+
+# fmt: off
+CLAIMS = (
+    Claim("models", "Analysis and synthesis restore equally well. Analysis denoises faster; with "
+          "the closed-form projection, synthesis declips faster.", (
+        Comparison("Analysis − synthesis, denoising at 5 dB", _versus(_DENOISE, _DENOISE_SPARSE, 5),
+                   "dB", _SAME, 7.29 - 7.30, "2017 Table III"),
+        Comparison("Analysis − synthesis, denoising at 20 dB",
+                   _versus(_DENOISE, _DENOISE_SPARSE, 20),
+                   "dB", _SAME, 3.32 - 3.31, "2017 Table III", small=False),
+        Comparison("Analysis − synthesis, declipping at 5 dB", _versus(_DECLIP, _DECLIP_SPARSE, 5),
+                   "dB", _SAME, 9.73 - 9.81, "2017 Table VII"),
+        Comparison("Analysis − synthesis, declipping at 20 dB",
+                   _versus(_DECLIP, _DECLIP_SPARSE, 20),
+                   "dB", _SAME, 11.04 - 11.13, "2017 Table VII", small=False),
+        Comparison("Time, analysis ÷ synthesis, denoising at 5 dB",
+                   _versus(_DENOISE, _DENOISE_SPARSE, 5),
+                   RATIO, _FASTER, 10.0 / 13.3, "2017 Table III"),
+        Comparison("Time, analysis ÷ synthesis, declipping at 5 dB",
+                   _versus(_DECLIP, _DECLIP_SPARSE, 5),
+                   RATIO, _SLOWER, 13.5 / 9.5, "2020 Table IV"),
+    )),
+    Claim("redundancy", "A redundancy of 2 is the best compromise: it gains on 1, while 4 gains "
+          "little more and the time grows in proportion.", (
+        Comparison("R = 2 − R = 1, denoising at 5 dB", _versus(_DENOISE, _DENOISE_R1, 5),
+                   "dB", _MORE, 7.29 - 7.04, "2017 Table III"),
+        Comparison("R = 4 − R = 2, denoising at 5 dB", _versus(_DENOISE_R4, _DENOISE, 5),
+                   "dB", _NO_MORE, 7.26 - 7.29, "2017 Table III"),
+        Comparison("R = 2 − R = 1, declipping at 5 dB", _versus(_DECLIP, _DECLIP_R1, 5),
+                   "dB", _MORE, 9.73 - 8.90, "2017 Table VII"),
+        Comparison("R = 4 − R = 2, declipping at 5 dB", _versus(_DECLIP_R4, _DECLIP, 5),
+                   "dB", _NO_MORE, 9.31 - 9.73, "2017 Table VII", small=False),
+        Comparison("Time, R = 4 ÷ R = 2, denoising at 5 dB", _versus(_DENOISE_R4, _DENOISE, 5),
+                   RATIO, (2 / 1.5, 2 * 1.5), 20.9 / 10.0, "2017 Table III"),
+    )),
+    Claim("social", "Plain sparsity declips better under severe clipping and social sparsity under "
+          "mild clipping. In denoising, social wins in strong noise and plain catches up in "
+          "weak noise.", (
+        Comparison("Social − plain, declipping music at 5 dB",
+                   _versus(_DECLIP_ADAPTIVE, _DECLIP, 5),
+                   "dB", _LESS, 7.37 - 9.73, "2017 Table VIII", _MUSIC),
+        Comparison("Social − plain, declipping music at 20 dB",
+                   _versus(_DECLIP_ADAPTIVE, _DECLIP, 20),
+                   "dB", _MORE, 12.31 - 11.04, "2017 Table VIII", _MUSIC),
+        Comparison("Social − plain, denoising at 5 dB", _versus(_DENOISE_ADAPTIVE, _DENOISE, 5),
+                   "dB", _MORE, 7.76 - 7.62, "2017 Table IV"),
+        Comparison("The same, against the text's 1 to 3 dB",
+                   _versus(_DENOISE_ADAPTIVE, _DENOISE, 5),
+                   "dB", (1.0, 3.0), None, "2017 section III-C"),
+        Comparison("Social − plain, denoising at 20 dB", _versus(_DENOISE_ADAPTIVE, _DENOISE, 20),
+                   "dB", _NO_MORE, 3.18 - 3.02, "2017 Table IV", small=False),
+        Comparison("Time, social ÷ plain, declipping music at 5 dB",
+                   _versus(_DECLIP_ADAPTIVE, _DECLIP, 5),
+                   RATIO, _SLOWER, 130.4 / 41.7, "2017 Table VIII", _MUSIC, small=False),
+        Comparison("Time, social ÷ plain, denoising at 20 dB",
+                   _versus(_DENOISE_ADAPTIVE, _DENOISE, 20),
+                   RATIO, _FASTER, 5.5 / 22.1, "2017 Table IV", small=False),
+    )),
+    Claim("adaptive", "Choosing the pattern by the residual's entropy beats one fixed pattern.", (
+        Comparison("Adaptive − tonal pattern, denoising at 5 dB",
+                   _versus(_DENOISE_ADAPTIVE, _DENOISE_TONAL, 5),
+                   "dB", _MORE, None, "AUDASCITY section I"),
+        Comparison("Adaptive − tonal pattern, declipping at 5 dB",
+                   _versus(_DECLIP_ADAPTIVE, _DECLIP_TONAL, 5),
+                   "dB", _MORE, None, "2020 section IV-F", small=False),
+        Comparison("Adaptive − tonal pattern, declipping at 20 dB",
+                   _versus(_DECLIP_ADAPTIVE, _DECLIP_TONAL, 20),
+                   "dB", _MORE, None, "2020 section V-D"),
+    )),
+    Claim("block-threshold", "The cosparse denoisers beat block thresholding, and by more as the "
+          "noise gets weaker.", (
+        Comparison("AUDASCITY − blocks, at 5 dB", _versus(_CACHED, _BLOCKS, 5),
+                   "dB", _MORE, None, "AUDASCITY section III-A", small=False),
+        Comparison("AUDASCITY − blocks, at 20 dB", _versus(_CACHED, _BLOCKS, 20),
+                   "dB", _MORE, None, "AUDASCITY section III-A"),
+        Comparison("Plain cosparse − blocks, at 20 dB", _versus(_DENOISE, _BLOCKS, 20),
+                   "dB", _MORE, None, "2017 section III-C"),
+        Comparison("That lead at 20 dB − the lead at 5 dB",
+                   _versus(_DENOISE, _BLOCKS, 20) | _versus(_BLOCKS, _DENOISE, 5),
+                   "dB", _MORE, None, "2017 section III-C"),
+    )),
+    Claim("neighbourhood", "Music gains from a neighbourhood of 7 frames; speech does better "
+          "with 3.", (
+        Comparison("7 frames − 1, music at 5 dB", _versus(_PEW7, _PEW1, 5),
+                   "dB", _MORE, 1.0, "Siedenburg section 4.4", _MUSIC),
+        Comparison("7 frames − 3, music at 5 dB", _versus(_PEW7, _PEW3, 5),
+                   "dB", _MORE, None, "Siedenburg section 4.3", _MUSIC),
+        Comparison("7 frames − 3, speech at 5 dB", _versus(_PEW7, _PEW3, 5),
+                   "dB", _LESS, None, "Siedenburg section 4.3", _SPEECH),
+        Comparison("7 frames − 1, music at 20 dB", _versus(_PEW7, _PEW1, 20),
+                   "dB", _MORE, None, "Siedenburg section 4.3", _MUSIC, small=False),
+        Comparison("7 frames − 3, music at 20 dB", _versus(_PEW7, _PEW3, 20),
+                   "dB", _MORE, None, "Siedenburg section 4.3", _MUSIC, small=False),
+        Comparison("7 frames − 3, speech at 20 dB", _versus(_PEW7, _PEW3, 20),
+                   "dB", _LESS, None, "Siedenburg section 4.3", _SPEECH, small=False),
+    )),
+    Claim("codec-ht", "CoDec-HT declips music better than C-IHT at every level.", (
+        Comparison("CoDec-HT − C-IHT, music at 5 dB", _versus(_CODEC, _IHT, 5),
+                   "dB", _MORE, None, "Kitić section 4", _MUSIC),
+        Comparison("CoDec-HT − C-IHT, music at 20 dB", _versus(_CODEC, _IHT, 20),
+                   "dB", _MORE, None, "Kitić section 4", _MUSIC, small=False),
+    )),
+    Claim("caching", "Backward caching makes AUDASCITY faster without loss.", (
+        Comparison("Cached − uncached, at 5 dB", _versus(_CACHED, _UNCACHED, 5),
+                   "dB", _NO_LESS, 6.35 - 6.58, "AUDASCITY Table III", small=False),
+        Comparison("Cached − uncached, at 20 dB", _versus(_CACHED, _UNCACHED, 20),
+                   "dB", _NO_LESS, 0.14 - 0.66, "AUDASCITY Table III"),
+        Comparison("Time, cached ÷ uncached, at 5 dB", _versus(_CACHED, _UNCACHED, 5),
+                   RATIO, _FASTER, 118.0 / 194.9, "AUDASCITY Table III", small=False),
+        Comparison("Time, cached ÷ uncached, at 20 dB", _versus(_CACHED, _UNCACHED, 20),
+                   RATIO, _FASTER, 46.6 / 75.1, "AUDASCITY Table III"),
+    )),
+    Claim("classification", "Noise at 0 dB harms a classifier, denoising repairs part of the harm, "
+          "and AUDASCITY repairs more than block thresholding.", (
+        _accuracy("Clean − noisy, MFCC", "mfcc", "clean", "noisy", 78 - 63),
+        _accuracy("AUDASCITY − noisy, MFCC", "mfcc", "audascity", "noisy", 68 - 63),
+        _accuracy("AUDASCITY − blocks, MFCC", "mfcc", "audascity", "block-threshold", 68 - 65),
+        _accuracy("Clean − noisy, scattering", "scattering", "clean", "noisy", 93 - 83),
+        _accuracy("AUDASCITY − noisy, scattering", "scattering", "audascity", "noisy", 89 - 83),
+        _accuracy("AUDASCITY − blocks, scattering", "scattering", "audascity", "block-threshold",
+                  89 - 86),
+    )),
+)
+# fmt: on

@@ -1,0 +1,107 @@
+"""A claim is a few comparisons, each of which says where a true difference must lie."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
+RATIO = "×"
+
+Region = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method at one input level, on every recording.
+
+    For the task "classify", ``method`` is a condition and ``options`` names the features.
+    """
+
+    task: str
+    method: str
+    level: float
+    options: tuple[tuple[str, Any], ...] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Σ weight · score of the run, for each recording. The score of a time is its logarithm.
+
+    Attributes
+    ----------
+    terms : {Run: weight}
+    unit : "dB", "×" or "points"
+        A difference of SDR, a ratio of CPU times, or a difference of accuracy.
+    claimed : (low, high)
+        Where the true mean lies if the claim is right.
+    paper : float or None
+        The paper's own figure, if its text or a table gives one, and ``source``, its place.
+    sounds : tuple of "music", "speech"
+    small : bool
+        Whether it is cheap enough for the small size.
+    """
+
+    what: str
+    terms: Mapping[Run, float] = field(repr=False)
+    unit: str
+    claimed: Region
+    paper: float | None
+    source: str
+    sounds: tuple[str, ...] = ("music", "speech")
+    small: bool = True
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a paper says, under a short name, and the comparisons that test it."""
+
+    name: str
+    statement: str
+    comparisons: tuple[Comparison, ...] = field(repr=False)
+
+
+def verdict(low: float, high: float, claimed: Region) -> str:
+    """Judge a claimed region by the confidence interval from ``low`` to ``high``."""
+    if claimed[0] < low and high < claimed[1]:
+        return HOLDS  # every plausible value agrees with the claim
+    if high <= claimed[0] or claimed[1] <= low:
+        return FAILS  # none does
+    return UNDECIDED
+
+
+def interval(values: np.ndarray, *, ratio: bool, confidence: float = 0.95) -> tuple[float, ...]:
+    """The mean and the ends of its interval by Student's t; for ratios, taken on logarithms."""
+    from scipy.special import stdtrit
+
+    count = len(values)
+    if not count:
+        return math.nan, math.nan, math.nan
+    scores = np.log(values) if ratio else values
+    half = math.nan
+    if count > 1:
+        half = stdtrit(count - 1, (1 + confidence) / 2) * scores.std(ddof=1) / math.sqrt(count)
+    ends = scores.mean() + np.array([0, -half, half])
+    return tuple((np.exp(ends) if ratio else ends).tolist())
+
+
+def judge(claim: Claim, comparison: Comparison, values: Mapping[str, float]) -> dict[str, Any]:
+    """A row of the results, from the comparison's value on each recording."""
+    ours, low, high = interval(np.array([*values.values()]), ratio=comparison.unit == RATIO)
+    return {
+        "claim": claim.name,
+        "comparison": comparison.what,
+        "unit": comparison.unit,
+        "claimed_low": comparison.claimed[0],
+        "claimed_high": comparison.claimed[1],
+        "paper": math.nan if comparison.paper is None else comparison.paper,
+        "source": comparison.source,
+        "ours": ours,
+        "low": low,
+        "high": high,
+        "recordings": len(values),
+        "verdict": verdict(low, high, comparison.claimed),
+        "values": dict(values),
+    }

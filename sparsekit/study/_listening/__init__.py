@@ -1,0 +1,1 @@
+"""Listening tests: their design, each listener's file, and a class's statistics."""

@@ -1,0 +1,42 @@
+"""The usual figure of a listening test, with every listener in it."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sparsekit.study._listening.statistics import complete, rating_summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_GRADES = ("Bad", "Poor", "Fair", "Good", "Excellent")
+
+
+def plot_ratings(ratings: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
+    """Draw each condition's mean with its 95 % interval, beside a dot for each listener's mean."""
+    finished = complete(ratings)
+    summary = rating_summary(finished)
+    means = finished.pivot_table(index="listener", columns="condition", values="score")
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(8, 4), layout="constrained")[1]
+    roles = dict(zip(finished["condition"], finished["role"], strict=True))
+    sideways = np.linspace(-0.3, -0.12, len(means))
+    for place, row in enumerate(summary.itertuples()):
+        colour = "#0072B2" if roles[row.condition] == "system" else "#555555"
+        ax.plot(place + sideways, means[row.condition], ".", color=colour, alpha=0.4)
+        ax.errorbar(place, row.mean, row.high - row.mean, color=colour, marker="o", capsize=4)
+    # A dollar sign would start maths.
+    names = [textwrap.fill(str(name), 14).replace("$", r"\$") for name in summary["condition"]]
+    ax.set_xticks(range(len(names)), names)
+    ax.set(xlim=(-0.6, len(names) - 0.5), ylim=(-3, 103), ylabel="Score (0 to 100)")
+    ax.grid(axis="y", color="#e5e5e5")
+    for index, grade in enumerate(_GRADES):
+        where = ax.get_yaxis_transform()
+        ax.text(1.01, 10 + 20 * index, grade, transform=where, va="center", size=8.5, color="#555")
+    count = len(means)
+    ax.set_title(f"Mean and 95 % interval over {count} listeners" if count > 1 else "One listener")
+    return ax

@@ -1,0 +1,180 @@
+"""Screening, confidence intervals, ANOVA and paired tests of a table of ratings.
+
+One listener's ratings are not independent of each other, so each statistic first reduces them to
+one value for each listener, and only listeners who rated everything take part.
+"""
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sparsekit._checks import as_number, one_of
+from sparsekit.errors import SparsekitError, SparsekitWarning
+from sparsekit.study._analysis import paired_tests, sweep_summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_KEYS = ["listener", "excerpt", "condition"]
+
+
+def screen_listeners(
+    ratings: "pd.DataFrame", *, below: float = 90, share: float = 0.15
+) -> "pd.DataFrame":
+    """Keep the listeners who finished, and who recognised the hidden reference (ITU-R BS.1534-3).
+
+    One who rated it ``below`` 90 on more than a ``share`` of 15 % of the excerpts is left out,
+    and named in a warning. With six excerpts or fewer, that is after a single miss.
+    """
+    below, share = as_number(below, "below", 0, 100), as_number(share, "share", 0, 1)
+    finished = complete(ratings)
+    hidden = finished[finished["role"] == "reference"]
+    missed = (hidden["score"] < below).groupby(hidden["listener"]).mean()
+    careless = list(missed.index[missed > share])
+    if len(careless) == finished["listener"].nunique():
+        raise SparsekitError(f"every listener rated the hidden reference below {below:g} too often")
+    _leave_out(careless, f"rated the hidden reference below {below:g} too often")
+    return finished[~finished["listener"].isin(careless)]
+
+
+def rating_summary(ratings: "pd.DataFrame", *, unit: str = "listener") -> "pd.DataFrame":
+    """Each ``condition``'s ``mean`` over ``n`` units, with its 95 % interval by Student's t.
+
+    With ``unit="listener"`` the interval from ``low`` to ``high`` is about other listeners on these
+    excerpts; with "excerpt", about other excerpts for these listeners. ``std`` is between units.
+    """
+    summary = sweep_summary(_as_sweep(complete(ratings), unit), "score")
+    named = summary.rename(columns={"variant": "condition", "files": "n"})
+    return named.drop(columns=["level", "missing"])
+
+
+def rating_tests(
+    ratings: "pd.DataFrame",
+    *,
+    baseline: str | None = None,
+    unit: str = "listener",
+    controls: bool = False,
+) -> "pd.DataFrame":
+    """Paired tests of each ``condition`` ``against`` each other, or against ``baseline``.
+
+    The columns are those of `paired_tests`, with ``n`` units as in `rating_summary`. The hidden
+    reference and the anchors are compared only with ``controls``, or as the baseline.
+    """
+    chosen = _under_test(complete(ratings), controls, baseline)
+    tests = paired_tests(_as_sweep(chosen, unit), "score", baseline=baseline)
+    return tests.rename(columns={"variant": "condition", "files": "n"}).drop(columns="level")
+
+
+def rating_anova(ratings: "pd.DataFrame", *, controls: bool = False) -> "pd.DataFrame":
+    """Repeated-measures ANOVA with the factors condition and excerpt.
+
+    The hidden reference and the anchors differ by design, and would make any test significant.
+    They take part only with ``controls``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each ``effect``: ``F`` with ``df`` and ``df_error``; ``p_uncorrected``; Greenhouse and
+        Geisser's ``epsilon``; ``p``, with both degrees of freedom multiplied by it; and
+        ``partial_eta2``, the effect's share of its own and its error's sum of squares.
+    """
+    import pandas as pd
+
+    chosen = _under_test(complete(ratings), controls, None)
+    scores = chosen.pivot(index="listener", columns=["excerpt", "condition"], values="score")
+    scores = scores.sort_index(axis="columns")
+    if len(scores) < 2:
+        raise SparsekitError("an ANOVA needs at least two listeners who finished")
+    excerpts, conditions = chosen["excerpt"].nunique(), chosen["condition"].nunique()
+    over_excerpts, between_excerpts = _mean_and_contrasts(excerpts)
+    over_conditions, between_conditions = _mean_and_contrasts(conditions)
+    effects = {
+        "condition": np.kron(over_excerpts, between_conditions),
+        "excerpt": np.kron(between_excerpts, over_conditions),
+        "condition × excerpt": np.kron(between_excerpts, between_conditions),
+    }
+    return pd.DataFrame(
+        {"effect": name, **f_test(scores.to_numpy(float) @ contrasts)}
+        for name, contrasts in effects.items()
+        if contrasts.size
+    )
+
+
+def f_test(contrasts: np.ndarray) -> dict[str, float]:
+    """F = (what the listeners agree on) / (what they disagree on), each per degree of freedom.
+
+    ``contrasts`` has a row for each listener: their scores in an orthonormal basis of the
+    differences in question. If there is no effect, its columns have mean zero.
+    """
+    from scipy.special import fdtrc
+
+    listeners, df = contrasts.shape
+    df_error = df * (listeners - 1)
+    mean = contrasts.mean(axis=0)
+    scatter = (contrasts - mean).T @ (contrasts - mean)
+    effect, error = listeners * np.sum(mean**2), np.trace(scatter)
+    if error < 1e-12:  # everyone agrees exactly
+        f, epsilon = (np.inf if effect > 1e-12 else 0.0), 1.0
+    else:
+        f = (effect / df) / (error / df_error)
+        epsilon = error**2 / (
+            df * np.sum(scatter**2)
+        )  # 1 if the scatter is alike in all directions
+    return {
+        "F": f,
+        "df": df,
+        "df_error": df_error,
+        "p_uncorrected": fdtrc(df, df_error, f),
+        "epsilon": epsilon,
+        "p": fdtrc(epsilon * df, epsilon * df_error, f),
+        "partial_eta2": 1 - df_error / (f * df + df_error),
+    }
+
+
+def complete(ratings: "pd.DataFrame") -> "pd.DataFrame":
+    """The rows of the listeners who rated every excerpt in every condition."""
+    if not {*_KEYS, "role", "score"} <= {*getattr(ratings, "columns", ())}:
+        raise SparsekitError(f"ratings must be a table with {', '.join(_KEYS)}, role and score")
+    if ratings.duplicated(_KEYS).any():
+        raise SparsekitError(
+            "a listener rates one sound twice in this table; merge by read_ratings"
+        )
+    given = ratings.groupby("listener", sort=False)["score"].count()
+    unfinished = list(
+        given.index[given < ratings["excerpt"].nunique() * ratings["condition"].nunique()]
+    )
+    if len(unfinished) == len(given):
+        raise SparsekitError("no listener has rated every sound yet")
+    _leave_out(unfinished, "did not finish")
+    return ratings[~ratings["listener"].isin(unfinished)]
+
+
+def _mean_and_contrasts(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """An orthonormal basis: the constant column, and the others."""
+    basis = np.linalg.qr(np.ones((count, 1)), mode="complete").Q
+    return basis[:, :1], basis[:, 1:]
+
+
+def _under_test(ratings: "pd.DataFrame", controls: bool, baseline: str | None) -> "pd.DataFrame":
+    if baseline is not None:
+        one_of(baseline, ratings["condition"].unique(), "baseline")
+    wanted = (ratings["role"] == "system") | (ratings["condition"] == baseline) | bool(controls)
+    if ratings.loc[wanted, "condition"].nunique() < 2:
+        raise SparsekitError(
+            "there is only one condition to compare; pass controls=True to include the hidden "
+            "reference and the anchors"
+        )
+    return ratings[wanted]
+
+
+def _as_sweep(ratings: "pd.DataFrame", unit: str) -> "pd.DataFrame":
+    """In a sweep's terms: a condition is a variant, and the unit is the file."""
+    names = {one_of(unit, ("listener", "excerpt"), "unit"): "file", "condition": "variant"}
+    return ratings[[*names, "score"]].rename(columns=names).assign(level=0)
+
+
+def _leave_out(listeners: list[str], why: str) -> None:
+    if listeners:
+        notice = f"left out because they {why}: {', '.join(map(repr, listeners))}"
+        warnings.warn(notice, SparsekitWarning, stacklevel=4)
