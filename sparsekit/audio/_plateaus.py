@@ -15,6 +15,7 @@ from sparsekit.audio._rippled_tops import RippledTop, find_rippled_top
 _BLOCK_SECONDS = 0.005
 _CLICK_BLOCKS = 3  # a burst this short above a plateau does not end it
 _SHORTEST_TAKE_BLOCKS = 80  # for a rippling plateau
+_FAINTEST = 1e-3  # of the peak: what lies under it is a fade's last bits, not a take
 _PIECE = 1 << 21  # samples handled at once, which bounds the memory
 
 
@@ -85,6 +86,7 @@ class _Search:
         self.block = max(round(_BLOCK_SECONDS * sr), 16)
         extreme = np.maximum if sign > 0 else np.minimum
         self.peaks = sign * extreme.reduceat(samples, np.arange(0, len(samples), self.block))
+        self.faintest = _FAINTEST * abs(float(self.peaks.max()))
         self.tops: list[RippledTop] = []
         self.owner = np.full(len(self.peaks), -1)  # which top each block's clipped samples are on
 
@@ -110,7 +112,7 @@ class _Search:
         certain: set[float] = set()
         for level, start, stop, count in ceilings:
             whole = stop - start == len(self.peaks)
-            if level not in certain and (whole or count >= 3):
+            if level not in certain and (whole or (count >= 3 and abs(level) > self.faintest)):
                 stretch = self.around_peaks(self, start, stop)
                 if is_flat_top(stretch, self.sr, strict=not whole):
                     certain.add(level)
@@ -140,6 +142,8 @@ class _Search:
             start, stop, whole = pending.pop()
             peaks, x = self.peaks[start:stop], self.turned(start, stop)
             centre = float(x[::7].mean(dtype=float))
+            if not whole and peaks.max() - centre < self.faintest:
+                continue
             top = find_rippled_top(x) if whole or _crowds_at_the_top(peaks, centre) else None
             if top is not None and self.is_new(top, x, start):
                 self.mark(top, start, stop)

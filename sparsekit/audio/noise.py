@@ -15,6 +15,7 @@ from sparsekit.errors import SparsekitError
 __all__ = ["Noise", "estimate_noise"]
 
 _SHORTEST_STRETCH_SECONDS, _SHORTEST_STRETCH_SAMPLES = 0.02, 64
+_NEGLIGIBLE = 1e-12  # 120 dB under the peak: a codec's empty band, or rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,6 +184,8 @@ def _measure(samples: np.ndarray, sr: int, *, blind: bool) -> _Spectrum:
         np.divide(samples, peak, out=unit, dtype=float)
         if blind:
             (hertz, floor), lines = blind_floor(unit, sr), blind_hum(unit, sr)
+            if floor.max() < _NEGLIGIBLE:
+                hertz, floor = white(0)
         else:
             (hertz, floor), lines = floor_and_lines(unit, sr)
     return _Spectrum(hertz, peak * np.sqrt(floor), lines[:, 0], peak * np.sqrt(lines[:, 1]))

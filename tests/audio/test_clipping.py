@@ -221,6 +221,7 @@ def test_other_clean_signals_are_not_clipped(x, rng):
         "8 bits": quantised(x, 8),
         "4 bits": quantised(x, 4),
         "µ-law": np.sign(x) * (256**mu_law - 1) / 255,
+        "last bits of a fade": np.append(x, dither(sk.clip(x, sdr=5), seed=0) * 1e-4),
         "loop": np.tile(x[:4000], 12),
         "sweep": np.sin(2 * np.pi * (20 * t + 300 * t**2)),
         "noisy tone": np.sin(600 * t) + rng.normal(0, 0.03, len(t)),

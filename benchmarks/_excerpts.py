@@ -1,0 +1,39 @@
+"""Excerpts of the real recordings, and Markdown tables of what was measured on them."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import sparsekit as sk
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    name: str
+    x: np.ndarray
+    sr: int
+
+
+def excerpts(folder: str, *, seconds: float, sr: int | None = None) -> list[Excerpt]:
+    """A mono excerpt of each recording, at peak 0.9: from 5 s in if it is long, else the start."""
+    root = Path(os.environ.get("SPARSEKIT_DATA", ""), folder)
+    paths = sorted([*root.glob("*.hq.ogg"), *root.glob("*.wav")])
+    if not paths:
+        raise SystemExit(f"No recordings in {root}: set SPARSEKIT_DATA (see docs/data.md).")
+    found = []
+    for path in paths:
+        x, rate = sk.load(path, sr=sr, mono=True, duration=10 + seconds)
+        x = x[5 * rate if len(x) > 10 * rate else 0 :][: round(seconds * rate)]
+        found.append(Excerpt(path.stem, 0.9 * x / np.abs(x).max(), rate))
+    return found
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Floats get one decimal."""
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("|", " | ".join(cells), "|", flush=True)
