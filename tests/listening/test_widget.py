@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from sparsekit import lab
+from sparsekit import SparsekitWarning, lab
+from sparsekit.lab.course.lesson16.widgets import real_ratings
 from sparsekit.study import read_ratings
+from sparsekit.study._listening.sheet import Sheet
 
 
 def send(widget, action, **details):
@@ -90,3 +92,13 @@ def test_a_missing_name_or_an_unusable_folder_is_said_at_the_start(test, tmp_pat
     widget = lab.Mushra(test, tmp_path / "file")
     assert "Give a name" in send(widget, "start", name=" \t")["error"]
     assert "Cannot write" in send(widget, "start", name="script")["error"]
+
+
+def test_the_lesson_shows_ratings_only_once_somebody_has_finished(test, fill, tmp_path):
+    assert "No ratings yet" in real_ratings(test, tmp_path / "none").text
+    Sheet.begin(test, tmp_path, "idle").rate(0, 0, 50)
+    assert real_ratings(test, tmp_path).figure is None
+    fill(test, tmp_path, "script")
+    with pytest.warns(SparsekitWarning, match="did not finish"):
+        view = real_ratings(test, tmp_path)
+    assert set(view.values["ratings"]["listener"]) == {"script"} and "<img" in view._repr_html_()

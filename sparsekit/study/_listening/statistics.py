@@ -118,9 +118,7 @@ def f_test(contrasts: np.ndarray) -> dict[str, float]:
         f, epsilon = (np.inf if effect > 1e-12 else 0.0), 1.0
     else:
         f = (effect / df) / (error / df_error)
-        epsilon = error**2 / (
-            df * np.sum(scatter**2)
-        )  # 1 if the scatter is alike in all directions
+        epsilon = error**2 / (df * np.sum(scatter**2))  # 1 if the scatter is white
     return {
         "F": f,
         "df": df,
