@@ -34,6 +34,7 @@ class _Renderer(IPythonRenderer):
 
 
 def _mathml(latex: str, display: str) -> str:
+    latex = re.sub(r"\\arg(?![a-z])", r"\\operatorname{arg}", latex)  # unknown to the converter
     # Browsers space a bar like a relation; here it is nearly always an absolute value.
     bar = '<mo stretchy="false">&#x0007C;'
     return convert(latex, display=display).replace(bar, f'<mo lspace="0" rspace="0"{bar[3:]}')

@@ -8,6 +8,7 @@ import nbformat
 import pytest
 
 from sparsekit import lab
+from sparsekit.lab._pages import markdown
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
 PATHS = sorted(FOLDER.glob("*.ipynb"))
@@ -43,6 +44,12 @@ def test_sections(path):
     assert "**Next:**" in prose.rpartition("\n## ")[2]
     assert re.search(r"^\s*assert ", code, flags=re.M), "no claim is asserted"
     assert "lab.source(" in code, "no real code is shown"
+
+
+@each_lesson
+def test_the_site_can_set_every_equation(path):
+    equations = re.findall(r"<math.*?</math>", markdown(text_of(path, "markdown")), flags=re.S)
+    assert re.findall(r"\\[a-zA-Z]+", "".join(equations)) == []
 
 
 @each_lesson
