@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsekit import steps
+from sparsekit.errors import SparsekitError
 from sparsekit.methods._framework_options import framework_options, framework_presets, patterns_of
 from sparsekit.methods._framing import FRAME_OPTIONS, REDUNDANCY, Framing
 from sparsekit.methods._method import Method, NoisySignal, Settings, Solution, by_name
@@ -17,7 +18,8 @@ from sparsekit.methods._work import Tick, Work
 from sparsekit.solvers import Selection, adaptive_after_past
 from sparsekit.steps import _fast_shrinkages
 
-_BATCH_SAMPLES = 2**16
+_BATCH_SAMPLES = 2**17
+_MAX_BLOCK_COEFFICIENTS = 2**23
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,11 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work) -> Solution:
     )
     window, hop, length = framing.window, framing.hop, framing.length
     transform = steps.DFT(length, settings["redundancy"])
+    if (2 * b + 1) * transform.size > _MAX_BLOCK_COEFFICIENTS:
+        raise SparsekitError(
+            f"a block of {2 * b + 1} frames of {transform.size} coefficients is over the limit of "
+            f"{_MAX_BLOCK_COEFFICIENTS}; lower context, redundancy or the frame length"
+        )
     parts = _Parts(settings, signal.sigma, window, transform, list(patterns.values()))
 
     # Frame n is row n + b. The padding at both ends holds no noise, so the ball must not count it.
@@ -113,7 +120,7 @@ _OPTIONS = (
     *(framework_options("denoise", "adaptive")[name] for name in _SHARED),
     Option("histogram_bins", int, None, "Q (default: (2b + 1)L/20)", 2, 100_000),
     Option("backward_caching", bool, True, "hold the frames already restored fixed (quicker)"),
-    Option("run_frames", int, 16, "frames after which the cache begins afresh", 1, 10**6),
+    Option("run_frames", int, 8, "frames after which the cache begins afresh", 1, 10**6),
 )
 
 METHODS = (

@@ -29,7 +29,9 @@ def declip(
     framing = Framing.of(settings, signal.sr)
     transform = _TRANSFORMS[settings["transform"]](framing.length, settings["redundancy"])
     schedule = {name: settings[name] for name in ("step", "every", "growth")}
-    sparsities = steps.sparsity_schedule(transform.bins, **schedule)[: settings["max_iterations"]]
+    sparsities = steps.sparsity_schedule(
+        transform.bins, **schedule, longest=settings["max_iterations"]
+    )
     if "epsilon" in settings:
         own = {"epsilon": in_peak_units("epsilon", settings, signal)}
     else:
@@ -65,7 +67,7 @@ _COMMON = (
     Option("step", int, 1, "s: coefficients kept at first, and added each time", 1, 1024),
     Option("every", int, 1, "r: add them at every r-th iteration", 1, 100),
     Option("growth", float, 0.0, "or add this share of those kept, if it is more", 0, 1),
-    Option("max_iterations", int, None, "most iterations (default: until all are kept)", 1, 10**6),
+    Option("max_iterations", int, 10**6, "most iterations for a frame", 1, 10**6),
 )
 _SPADE = (
     *_COMMON,

@@ -48,6 +48,8 @@ def declip(signal: ClippedSignal, settings: Settings, work: Work, *, rule: int) 
             )  # fmt: skip
 
     (found,) = work.map(solve, [None])
+    if not np.isfinite(found.x).all():
+        raise SparsekitError("the iterates grew without bound; lower the momentum")
     times = framing.times(len(signal.y), signal.sr)
     return Solution(found.x, times, np.full(len(times), found.iteration))
 
@@ -63,8 +65,8 @@ _OPTIONS = (
     *FRAME_OPTIONS,
     WINDOW.at("hann"),
     REDUNDANCY.at(1),
-    Option("lambda_start", float, 0.1, "λ: the first threshold", 1e-8, 1000),
-    Option("lambda_end", float, 1e-4, "λ: the last threshold", 1e-8, 1000),
+    Option("lambda_start", float, 3.0, "λ: the first threshold", 1e-8, 1000),
+    Option("lambda_end", float, 1e-3, "λ: the last threshold", 1e-8, 1000),
     Option("stages", int, 10, "values of λ, evenly spaced in decibels", 1, 1000),
     Option("iterations", int, 500, "most iterations for each λ", 1, 100_000),
     Option("tolerance", float, 0.0, "take the next λ once the signal moves by less", 0, 1),
@@ -81,6 +83,8 @@ _NEIGHBOURS = (
 )
 _SURVEY = SURVEY_FRAMES | {
     "redundancy": 2,
+    "lambda_start": 0.1,
+    "lambda_end": 1e-4,
     "stages": 20,
     "tolerance": 1e-4,
     "units": "absolute",

@@ -5,7 +5,7 @@ are fixed: the shrinkage and the entropy see them, but they are never transforme
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from sparsekit.steps.projections import NoiseBall
 from sparsekit.steps.schedules import geometric_update
 from sparsekit.steps.transforms import Transform
 
+Social = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+
 
 def adaptive_after_past(
     ball: NoiseBall,
     transform: Transform,
-    shrink: Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray],
+    shrink: Social,
     patterns: Sequence[np.ndarray],
     mus: Sequence[np.ndarray],
     alpha: np.ndarray,
@@ -45,38 +47,57 @@ def adaptive_after_past(
     past, past_residual : arrays, (problems, past frames, bins)
         AX̂_bw and AX̂_bw − AY_bw. With no past frames this is `adaptive_algorithm`.
     """
+    noisy = transform.analyse(ball.centre)
 
-    def solve(rows: np.ndarray, k: int, mu: np.ndarray, z: np.ndarray, most: int) -> Estimate:
-        reach = min(len(patterns[k]) // 2, past.shape[1])  # the pattern sees no further back
-        seen = running = past[rows, past.shape[1] - reach :]
-
-        def shrink_after_past(z: np.ndarray, mu: np.ndarray) -> np.ndarray:
-            return shrink(np.concatenate([running, z], axis=1), mu, patterns[k])[:, reach:]
+    def solve(choice: np.ndarray, mu: np.ndarray, z: np.ndarray, most: int) -> Estimate:
+        social = _ShrinkAfterPast(shrink, patterns, choice, past)
 
         def follow(iterate: Iterate) -> None:
-            nonlocal running  # a finished problem leaves the stack, and its past with it
-            if (done := iterate.residual <= beta).any():
-                running = seen[iterate.active[~done]]
+            if (done := iterate.residual <= beta).any():  # these now leave the stack
+                social.only_for(iterate.active[~done])
             if callback is not None:
                 callback(iterate)
 
         return generic_algorithm(
-            ball[rows], transform, shrink_after_past, geometric_update(alpha[rows]), mu, z,
+            ball, transform, social, geometric_update(alpha), mu, z,
             beta=beta, max_iterations=most, callback=follow,
         )  # fmt: skip
 
-    noisy = transform.analyse(ball.centre)
-    everyone = np.arange(len(noisy))
-    trials = [solve(everyone, k, mu, noisy, trial_iterations) for k, mu in enumerate(mus)]
+    trials = [
+        solve(np.full(len(noisy), k), mu, noisy, trial_iterations) for k, mu in enumerate(mus)
+    ]
     residuals = np.stack([np.hstack([past_residual, trial.mw - noisy]) for trial in trials])
     entropies = np.array([[residual_entropy(r, histogram_bins) for r in rs] for rs in residuals])
     choice = entropies.argmax(axis=0)
 
-    estimate = trials[0]  # each problem's row is replaced by its winner's
-    for k in np.unique(choice):
-        won, trial = everyone[choice == k], trials[k]
-        found = solve(won, k, trial.mu[won], trial.z[won], max_iterations)
-        found.iterations[:] += trial.iterations[won]
-        for field in fields(Estimate):
-            getattr(estimate, field.name)[won] = getattr(found, field.name)
+    mu, z, spent = (
+        np.stack([getattr(trials[k], name)[n] for n, k in enumerate(choice)])
+        for name in ("mu", "z", "iterations")
+    )
+    found = solve(choice, mu, z, max_iterations)
+    estimate = replace(found, iterations=found.iterations + spent)
     return Selection(estimate, choice, entropies, residuals)
+
+
+class _ShrinkAfterPast:
+    """S_μ for a stack in which each problem has its own pattern and its own past."""
+
+    def __init__(
+        self, shrink: Social, patterns: Sequence[np.ndarray], choice: np.ndarray, past: np.ndarray
+    ) -> None:
+        self.shrink, self.patterns, self.choice, self.past = shrink, patterns, choice, past
+        self.only_for(np.arange(len(choice)))
+
+    def only_for(self, running: np.ndarray) -> None:
+        self.groups = []
+        for k in np.unique(self.choice[running]):
+            rows = np.flatnonzero(self.choice[running] == k)
+            unseen = max(self.past.shape[1] - len(self.patterns[k]) // 2, 0)  # beyond its reach
+            self.groups.append((rows, self.patterns[k], self.past[running[rows], unseen:]))
+
+    def __call__(self, z: np.ndarray, mu: np.ndarray) -> np.ndarray:
+        shrunk = np.empty_like(z)
+        for rows, pattern, past in self.groups:
+            together = np.concatenate([past, z[rows]], axis=1)
+            shrunk[rows] = self.shrink(together, mu[rows], pattern)[:, past.shape[1] :]
+        return shrunk
