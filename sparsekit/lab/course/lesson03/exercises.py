@@ -1,0 +1,86 @@
+"""The checks of lesson 03."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparsekit.lab import exercise, expect, expect_close
+from sparsekit.lab.course.lesson03.geometry import space_frame
+
+_X = np.array([0.3, -1.0, 2.0])
+
+
+@exercise(
+    "The signals made of these atoms are `D[:, support] @ c`, for any `c`.",
+    "The atoms are not orthonormal, so inner products do not give the best `c`. Fit it.",
+    "`np.linalg.pinv(B) @ x` minimises $\\|\\mathbf{Bc} - \\mathbf{x}\\|$. Return the signal.",
+)
+def nearest_sparse(answer: Callable) -> str:
+    dictionary = space_frame(5).T
+    for support in ([0, 1], [3], [2, 4]):
+        atoms = dictionary[:, support]
+        wanted = atoms @ np.linalg.lstsq(atoms, _X)[0]
+        got = answer(dictionary, support, _X)
+        expect(np.shape(got) == _X.shape, "Return the signal, not its coefficients.")
+        expect_close(
+            got,
+            wanted,
+            f"That is not the nearest signal made of atoms {support}.",
+            mistakes={
+                "You kept some entries of Ax and synthesised. That is best only for an orthonormal "
+                "basis: fit the amounts by least squares.": atoms @ atoms.T @ _X,
+                "You fitted each atom alone. They overlap, so fit them together.": atoms
+                @ (atoms.T @ _X / np.sum(atoms**2, axis=0)),
+                "That is the part that the atoms cannot make. Return the rest.": _X - wanted,
+            },
+        )
+    return "Once the support is known, the synthesis model is linear algebra."
+
+
+@exercise(
+    "The result must be at right angles to every row of `A[cosupport]`.",
+    "So take away from `x` all that those atoms can make. Exercise 1 finds that part.",
+)
+def nearest_cosparse(answer: Callable) -> str:
+    analysis = space_frame(5)
+    for cosupport in ([0, 1], [3], [2, 4]):
+        rows = analysis[cosupport]
+        removed = np.linalg.pinv(rows) @ rows @ _X
+        got = answer(analysis, cosupport, _X)
+        expect(np.shape(got) == _X.shape, "Return the signal, not its coefficients.")
+        expect_close(
+            got,
+            _X - removed,
+            f"That is not the nearest signal with zeros at {cosupport}.",
+            mistakes={
+                "You zeroed the coefficients and synthesised. Analyse your result: the zeros have "
+                "filled in again, because AAᴴ is not I.": _X - rows.T @ rows @ _X,
+                "That is the part to take away from x.": removed,
+                "Silence has those zeros, but a nearer signal has them too.": 0 * _X,
+            },
+        )
+    return "Synthesis keeps what some atoms span. Analysis removes what some atoms span."
+
+
+@exercise(
+    r"Split $\mathbf{z}$ in two: the analysis of the signal that it makes, and the rest.",
+    "The signal is `A.conj().T @ z`. Analyse it, and subtract the result from `z`.",
+)
+def silent_part(answer: Callable) -> str:
+    analysis = np.fft.fft(np.eye(4), 12, axis=0, norm="ortho")
+    z = np.random.default_rng(0).normal(size=(12, 2)) @ [1, 1j]
+    heard = analysis @ analysis.conj().T @ z
+    got = answer(analysis, z)
+    expect(np.shape(got) == z.shape, "Return coefficients, as many as z has, not a signal.")
+    expect_close(
+        got,
+        z - heard,
+        "That is not the silent part of z.",
+        mistakes={
+            "That is the part that is heard. Return the rest.": heard,
+            "The atoms are complex: D is A.conj().T, not A.T.": z - analysis @ analysis.T @ z,
+            "The sign is reversed: z should be your result plus AAᴴz.": heard - z,
+            "That would be so for a basis. Here AAᴴ is not I.": 0 * z,
+        },
+    )
+    return "Synthesis may use these P − L silent dimensions freely. Analysis may not use them."

@@ -1,0 +1,248 @@
+"""Projecting a point in the plane, a guess at a clipped or noisy sound, and coefficients."""
+
+from itertools import islice
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+import sparsekit as sk
+from sparsekit import lab, steps
+from sparsekit.lab._notches import notched_slider
+from sparsekit.lab._one_frame import ClippedFrames
+from sparsekit.lab.course.lesson04.by_iteration import project_by_iteration
+
+GUESS = lab.PALETTE[3]
+ALLOWED = "#cfe5f3"
+_LEVEL = 0.6
+_ITERATIONS = 40
+_WINDOW = steps.make_window("hamming", 512)
+_HOP = 128
+
+
+def plane_view(*, damage: str, first: float, second: float) -> lab.View:
+    x, y, allowed = _two_samples(damage)
+    guess = np.array([first, second])
+    nearest = allowed.nearest(guess)
+    fig, (one, many) = lab.figure(1, 2, height=4)
+    for ax in (one, many):
+        _draw_set(ax, allowed)
+        ax.set(xlim=(-0.6, 1.7), ylim=(-0.6, 1.7), aspect="equal")
+        ax.set(xlabel="Sample 0", ylabel="Sample 1")
+    for end, colour in [(guess, GUESS), (nearest, lab.COLOURS["restored"])]:
+        one.plot(*np.transpose([end, x]), ":", color=colour)
+    _arrow(one, guess, nearest, lab.COLOURS["clean"])
+    one.plot(*x, "*", color=lab.COLOURS["clean"], markersize=12, label="Original x")
+    one.plot(*y, "s", color=lab.COLOURS["damaged"], label="Recording y")
+    one.plot(*guess, "o", color=GUESS, markersize=10, label="Guess v")
+    one.plot(*nearest, "o", color=lab.COLOURS["restored"], label="Projection Π(v)")
+    one.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    one.set_title("One guess")
+    grid = np.linspace(-0.4, 1.5, 6)
+    for point in np.stack(np.meshgrid(grid, grid), axis=-1).reshape(-1, 2):
+        many.plot(*np.transpose([point, allowed.nearest(point)]), color="#bbbbbb", linewidth=0.7)
+        many.plot(*point, "o", color=GUESS, markersize=5)
+        many.plot(*allowed.nearest(point), ".", color=lab.COLOURS["restored"], zorder=3)
+    many.set_title("Where other guesses land")
+    values = {"before": np.linalg.norm(guess - x), "after": np.linalg.norm(nearest - x)}
+    text = "Distance to the original: {before:.2f} from the guess, {after:.2f} from its projection."
+    return lab.View(figure=fig, text=text.format(**values), values=values)
+
+
+def plane() -> lab.Live:
+    return lab.Live(
+        plane_view,
+        damage=lab.menu("Damage", ["both clipped", "one clipped", "noise"]),
+        first=lab.slider("Guess, sample 0", -0.5, 1.6, -0.2, step=0.1),
+        second=lab.slider("Guess, sample 1", -0.5, 1.6, 1.4, step=0.1),
+    )
+
+
+def clamp_view(*, role: str, k: int, windowed: bool) -> lab.View:
+    sound = lab.sound(role)
+    x, sr = sound.x, sound.sr
+    y = sk.clip(x, sdr=10)
+    frames = ClippedFrames.of(x, y, _WINDOW)
+    allowed = frames.allowed if windowed else _bounds_at_level(frames.allowed, y.max())
+    guess = _sparse_guess(frames.clipped, k)
+    projected = allowed.nearest(guess)
+
+    fig, ax = lab.figure(height=3.5)
+    n, times = frames.worst, 1000 * np.arange(len(_WINDOW)) / sr
+    reach = 1.25 * max(np.abs(frames.clean[n]).max(), y.max())
+    low, high = (np.clip(bound[n], -reach, reach) for bound in (allowed.lower, allowed.upper))
+    ax.fill_between(times, low, high, where=low < high, color=ALLOWED, label="Free to move")
+    for sign in (-1, 1):
+        ax.plot(times, sign * y.max() * _WINDOW, "--", color=lab.COLOURS["guide"], linewidth=0.8)
+    ax.plot(times, frames.clean[n], color=lab.COLOURS["clean"], linewidth=0.9, label="Clean")
+    ax.plot(times, guess[n], "--", color=GUESS, linewidth=1.4, label="Guess")
+    ax.plot(times, projected[n], color=lab.COLOURS["restored"], linewidth=1.5, label="Projected")
+    ax.set(title="The worst frame. Dashed grey: the level times the window", ylabel="Amplitude")
+    ax.set(xlabel="Time in the frame (ms)", xlim=(0, times[-1]), ylim=(-reach, 1.3 * reach))
+    ax.legend(loc="upper center", ncols=4)
+    clips = {"Clipped": y, "Guess": _join(guess, x), "Projected": _join(projected, x)}
+    values = {name: sk.sdr(x, clip) for name, clip in clips.items()}
+    text = "SDR: clipped {Clipped:.1f} dB, guess {Guess:.1f} dB, projected {Projected:.1f} dB."
+    values["original"] = sk.sdr(x, _join(allowed.nearest(frames.clean), x))
+    if not windowed:
+        text += " The original is outside this set: projected, it keeps only {original:.1f} dB."
+    return lab.View(
+        figure=fig,
+        clips={**clips, "Clean": x},
+        sr=sr,
+        credit=sound.credit,
+        text=text.format(**values),
+        values=values,
+    )
+
+
+def clamp() -> lab.Live:
+    return lab.Live(
+        clamp_view,
+        role=lab.sound_menu("tonal", "music", "speech"),
+        k=notched_slider("Coefficients in guess", (0, 2, 4, 8, 12, 16, 32, 64, 128, 257), 12),
+        windowed=lab.toggle("Window the bounds", True),
+    )
+
+
+def ball_view(*, k: int, factor: float) -> lab.View:
+    sound = lab.sound("tonal")
+    x, sr = sound.x, sound.sr
+    y = sk.add_noise(x, snr=10, seed=0)
+    radius = steps.noise_radius(sk.sigma_for_snr(x, 10), _WINDOW)
+    noisy = steps.frame(y, _WINDOW, _HOP)
+    guess = _sparse_guess(noisy, k)
+
+    def projected(factor: float) -> np.ndarray:
+        ball = steps.NoiseBall(noisy[:, None], factor * radius)  # one problem a frame
+        return _join(ball.nearest(guess[:, None])[:, 0], x)
+
+    fig, (lengths, scores) = lab.figure(1, 2, height=3)
+    distances = np.linalg.norm(steps.frame(y - x, _WINDOW, _HOP)[3:-4], axis=1) / radius
+    guessed = np.linalg.norm(guess - noisy, axis=1)[3:-4] / radius
+    edges = np.linspace(0, 3, 91)
+    lengths.axvspan(0, factor, color=ALLOWED, label="Inside the ball")
+    for label, each, colour in [("Original", distances, "#333333"), ("Guess", guessed, GUESS)]:
+        lengths.stairs(
+            np.histogram(each, edges)[0], edges, color=colour, label=label, linewidth=1.4
+        )
+    lengths.set(title="Distance from the noisy frame", xlabel="Distance / ε", ylabel="Frames")
+    lengths.set_xlim(0, 3)
+    lengths.legend(loc="upper right")
+    factors = np.linspace(0, 3, 31)
+    clips = {"Noisy": y, "Guess": _join(guess, x), "Projected": projected(factor)}
+    values = {name: sk.sdr(x, clip) for name, clip in clips.items()}
+    scores.plot(factors, [sk.sdr(x, projected(each)) for each in factors], label="Projected")
+    scores.plot(factor, values["Projected"], "o", color=lab.COLOURS["restored"])
+    for name, colour, dashes in [("Noisy", lab.COLOURS["damaged"], ":"), ("Guess", GUESS, "--")]:
+        scores.axhline(values[name], color=colour, linestyle=dashes, label=name)
+    scores.set(title="The result", xlabel="Radius / ε", ylabel="SNR (dB)", xlim=(0, 3))
+    scores.legend(loc="best")
+    values["inside"] = float(np.mean(distances <= factor))
+    text = (
+        "The ball holds the original in {inside:.0%} of the frames. "
+        "SNR: noisy {Noisy:.1f} dB, guess {Guess:.1f} dB, projected {Projected:.1f} dB."
+    )
+    return lab.View(
+        figure=fig,
+        clips={**clips, "Clean": x},
+        sr=sr,
+        credit=sound.credit,
+        text=text.format(**values),
+        values=values,
+    )
+
+
+def ball() -> lab.Live:
+    return lab.Live(
+        ball_view,
+        k=notched_slider("Coefficients in guess", (0, 2, 4, 8, 16, 32, 64), 8),
+        factor=lab.slider("Radius / ε", 0.0, 3.0, 1.0, step=0.05),
+    )
+
+
+def iteration_view(*, step: float, tight: bool) -> lab.View:
+    x = lab.sound("tonal").x.astype(float)
+    frames = ClippedFrames.of(x, sk.clip(x, sdr=10), _WINDOW)
+    n, dft = frames.worst, steps.DFT(len(_WINDOW), 2)
+    nearest = frames.allowed[np.array(n)].nearest
+    z = steps.keep_largest(dft.analyse(frames.clipped[n]), 12)
+    lengths = np.ones(dft.bins) if tight else np.linspace(0.7, 1, dft.bins)
+
+    def synthesise(w: np.ndarray) -> np.ndarray:
+        return dft.synthesise(lengths * w)
+
+    def analyse(v: np.ndarray) -> np.ndarray:
+        return lengths * dft.analyse(v)
+
+    def outside(w: np.ndarray) -> float:
+        return float(np.linalg.norm(synthesise(w) - nearest(synthesise(w))) / dft.norm(z))
+
+    formula = z - analyse(synthesise(z) - nearest(synthesise(z)))
+    path = [z, *islice(project_by_iteration(z, synthesise, analyse, nearest, step), _ITERATIONS)]
+    apart = [float(dft.norm(w - formula) / dft.norm(z)) for w in path]
+
+    fig, (left, right) = lab.figure(1, 2, height=3, sharey=True)
+    floor = 1e-16  # rounding
+    left.semilogy(np.maximum(apart, floor), ".-")
+    left.set(title="Distance between the iteration and the formula", xlabel="Iteration")
+    left.set(ylabel="Relative to ‖Z‖", ylim=(floor / 5, 5))
+    right.semilogy([max(outside(w), floor) for w in path], ".-", label="Iteration")
+    right.axhline(max(outside(formula), floor), color=lab.PALETTE[1], ls="--", label="Formula")
+    right.set(title="How far DW lies outside Θ", xlabel="Iteration")
+    right.legend(loc="center right")
+    values = {"apart": apart, "iteration": outside(path[-1]), "formula": outside(formula)}
+    text = (
+        f"After {_ITERATIONS} iterations the two differ by {apart[-1]:.0e}. The formula's W is "
+        + ("consistent." if outside(formula) < 1e-12 else "not consistent: it is no projection.")
+    )
+    return lab.View(figure=fig, text=text, values=values)
+
+
+def iteration() -> lab.Live:
+    step = lab.slider("Step t", 0.1, 1.9, 0.4, step=0.1)
+    return lab.Live(iteration_view, step=step, tight=lab.toggle("Tight frame", True))
+
+
+def _two_samples(
+    damage: str,
+) -> tuple[np.ndarray, np.ndarray, steps.ConsistentSet | steps.NoiseBall]:
+    """An original of two samples, its recording, and the set that the recording allows."""
+    if damage == "noise":
+        x, y = np.array([1.1, 0.85]), np.array([0.7, 0.55])
+        return x, y, steps.NoiseBall(y, float(np.linalg.norm(x - y)))
+    x = np.array([1.2, 0.9 if damage == "both clipped" else 0.3])
+    y = np.minimum(x, _LEVEL)
+    return x, y, steps.ConsistentSet(y, np.where(x > y, np.inf, y))
+
+
+def _draw_set(ax: Axes, allowed: steps.ConsistentSet | steps.NoiseBall) -> None:
+    if isinstance(allowed, steps.NoiseBall):
+        ax.add_patch(Circle(tuple(allowed.centre), float(allowed.radius), color=ALLOWED, label="Θ"))
+        return
+    low, high = allowed.lower, np.minimum(allowed.upper, 2)
+    thickness = 0.03 * (low[1] == high[1])  # so that a half-line can be seen
+    span = [low[0], high[0]]
+    ax.fill_between(span, low[1] - thickness, high[1] + thickness, color=ALLOWED, label="Θ")
+
+
+def _arrow(ax: Axes, start: np.ndarray, end: np.ndarray, colour: str) -> None:
+    style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 5, "shrinkB": 4}
+    if np.linalg.norm(end - start) > 0.1:
+        ax.annotate("", tuple(end), tuple(start), arrowprops=style)
+
+
+def _sparse_guess(frames: np.ndarray, k: int) -> np.ndarray:
+    dft = steps.DFT(len(_WINDOW), 1)
+    return dft.synthesise(steps.keep_largest(dft.analyse(frames), k))
+
+
+def _join(frames: np.ndarray, like: np.ndarray) -> np.ndarray:
+    return steps.overlap_add(frames, _WINDOW, _HOP, len(like))
+
+
+def _bounds_at_level(allowed: steps.ConsistentSet, level: float) -> steps.ConsistentSet:
+    """The mistake: clipped samples of a windowed frame must reach ±τ itself."""
+    lower = np.where(np.isposinf(allowed.upper), level, allowed.lower)
+    upper = np.where(np.isneginf(allowed.lower), -level, allowed.upper)
+    return steps.ConsistentSet(lower, upper)
