@@ -142,7 +142,7 @@ def _chance_of_ties(top: _Top) -> float:
 
 def _is_rounded(top: _Top) -> bool:
     """The next highest samples flank the top ones, yet those hardly ever come in pairs."""
-    index = min(np.searchsorted(np.cumsum(top.counts), top.count), len(top.depths) - 1)
+    index = min(int(np.searchsorted(np.cumsum(top.counts), top.count)), len(top.depths) - 1)
     flanks = top.drop(np.concatenate([top.starts - 1, top.stops]))
     close = np.count_nonzero((flanks > 0) & (flanks <= top.depths[index] * (1 + 1e-6)))
     return bool(close >= 4 and close > 3 * (top.count - len(top.starts)))

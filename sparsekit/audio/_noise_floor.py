@@ -81,9 +81,10 @@ def blind_floor(samples: np.ndarray, sr: int) -> Floor:
     # Speech covers the floor most of the time, but bares all of it in a pause.
     loudness = np.add.reduceat(np.log(power[:, :-1] + 1e-30), edges[:-1], axis=1) @ (1 / widths)
     pauses = np.argsort(loudness)[: max(round(_PAUSES * len(power)), 3)]
-    paused, *flatness = _quiet_levels(power[pauses], around[pauses], edges, (0, 0.5, 1))
-    bared = _is_flat(*flatness) & ~shows
-    level, shows = np.where(bared, paused, level), shows | bared
+    paused, rise, error = _quiet_levels(power[pauses], around[pauses], edges, (0, 0.5, 1))
+    bared = _is_flat(rise, error) & ~shows
+    level[bared] = paused[bared]
+    shows |= bared
     if not shows.any():
         return white(10 ** (level.min() / 10))
     floor = np.minimum(_carry(np.log2(hertz), level, shows), level)

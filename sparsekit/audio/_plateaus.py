@@ -145,7 +145,8 @@ class _Search:
             if not whole and peaks.max() - centre < self.faintest:
                 continue
             top = find_rippled_top(x) if whole or _crowds_at_the_top(peaks, centre) else None
-            if top is not None and self.is_new(top, x, start):
+            audible = top is not None and (whole or top.level - centre > self.faintest)
+            if top is not None and audible and self.is_new(top, x, start):
                 self.mark(top, start, stop)
                 loud = peaks >= top.floor
             else:

@@ -53,9 +53,8 @@ def find_rippled_top(x: np.ndarray, *, lenient: bool = False) -> RippledTop | No
 
     # The ripple is read on the upper side, where nothing but the plateau lies: 2 % reach further.
     reach = float(band[len(band) // 50]) - level
-    ripple = float(
-        np.sqrt(np.mean(np.minimum(band[: len(band) // 2].astype(float) - level, reach) ** 2))
-    )
+    overshoot = np.minimum(band[: len(band) // 2].astype(float) - level, reach)
+    ripple = float(np.hypot.reduce(overshoot) / np.sqrt(max(len(overshoot), 1)))
     if reach == 0:
         reach = _dither_step(band[band < level], level, len(band))
         ripple = reach / 2
@@ -63,7 +62,7 @@ def find_rippled_top(x: np.ndarray, *, lenient: bool = False) -> RippledTop | No
         return None
 
     above = x > edge
-    dwell = _dwell(x, edge, width)
+    dwell = dwell_in_band(x, edge, width)
     peaks, variety = _peaks(x, above, edge - 0.3 * (level - centre))
     # A tone may peak midway between two samples, and a limiter on one: three make a plateau.
     in_runs = np.count_nonzero(above[:-2] & above[1:-1] & above[2:]) > 0.03 * len(band)
@@ -88,7 +87,7 @@ def _dither_step(below: np.ndarray, level: float, size: int) -> float:
     return level - float(values[-1]) if split else 0.0
 
 
-def _dwell(x: np.ndarray, edge: float, width: float) -> float:
+def dwell_in_band(x: np.ndarray, edge: float, width: float) -> float:
     """The time spent above ``edge``, over that in the band beneath it.
 
     Joining the samples by lines keeps a tone whose period is a whole number of samples, and which
@@ -99,7 +98,7 @@ def _dwell(x: np.ndarray, edge: float, width: float) -> float:
     high = high[reaching].astype(float)
     span = np.abs(x[reaching + 1] - x[reaching]).astype(float) + 1e-6 * width
     top, both = (np.clip((high - line) / span, 0, 1).sum() for line in (edge, edge - width))
-    return float(0.9 * top / (both - top + 1e-9))
+    return float(0.9 * top / (both - top + 1e-9))  # a tenth overshoots the band's width
 
 
 def _peaks(x: np.ndarray, above: np.ndarray, base: float) -> tuple[int, float]:

@@ -20,7 +20,7 @@ _LOBE = 2 * _PADDING  # half the main lobe of a Hann window
 _NO_LINES = np.empty((0, 2))
 
 
-def blind_hum(samples: np.ndarray, sr: int) -> np.ndarray:
+def blind_hum(samples: np.ndarray, sr: int, floor: Floor) -> np.ndarray:
     """Rows of (hertz, power): the lines at multiples of 50 or 60 Hz that never stop.
 
     A held note is steady too, so blindly only the mains series is taken for noise.
@@ -31,12 +31,14 @@ def blind_hum(samples: np.ndarray, sr: int) -> np.ndarray:
     power = spectrogram(samples, length, most=16, padding=_PADDING)
     if len(power) < 3:
         return _NO_LINES
-    total = power.mean()
+    sound = power.mean() - np.interp(np.linspace(0, sr / 2, 512), *floor).mean()
     power = np.sort(power[:, : int(_HIGHEST_HUM_HERTZ * _PADDING * length / sr)], axis=0)
-    lines = _lines(power[len(power) // 4], 10, length, sr)
+    steady = power[len(power) // 4]  # sound comes and goes, so the lower quartile is hum
+    lines = _lines(steady, 10, length, sr)
     hum = max((_series(lines, mains) for mains in _MAINS_HERTZ), key=lambda s: s[:, 1].sum())
-    # A recording that holds little else is a recording of that tone.
-    return hum if hum[:, 1].sum() < 0.9 * total else _NO_LINES
+    hum = _with_hidden(hum, 3 * steady / length, sr / (_PADDING * length))
+    # A recording that holds little else above its floor is a recording of that tone.
+    return hum if hum[:, 1].sum() < 0.8 * sound else _NO_LINES
 
 
 def _series(lines: np.ndarray, mains: float) -> np.ndarray:
@@ -55,6 +57,21 @@ def _series(lines: np.ndarray, mains: float) -> np.ndarray:
             if multiple > 3:  # a high harmonic measures the fundamental more finely
                 fundamental = hertz / multiple
     return np.array(kept)
+
+
+def _with_hidden(hum: np.ndarray, steady: np.ndarray, spacing: float) -> np.ndarray:
+    """Add a harmonic that the sound covers, if both its neighbours show and it is seldom quiet.
+
+    ``steady`` is the power that is nearly always there, in bins ``spacing`` hertz apart.
+    """
+    rows = hum.tolist()
+    for (low, low_power), (high, high_power) in zip(hum[:-1], hum[1:], strict=True):
+        if any(abs((high - low) / (2 * mains) - 1) < 0.02 for mains in _MAINS_HERTZ):
+            hertz, expected = (low + high) / 2, np.sqrt(low_power * high_power)
+            power = min(steady[round(hertz / spacing)], expected)
+            if power > 0.25 * expected:
+                rows.append([hertz, power])
+    return np.array(sorted(rows)).reshape(-1, 2)
 
 
 def floor_and_lines(noise: np.ndarray, sr: int) -> tuple[Floor, np.ndarray]:

@@ -120,10 +120,10 @@ class Noise:
         """The noise of one channel. A one-channel noise stands for every channel."""
         return replace(self, _spectra=(self._spectra[index if len(self._spectra) > 1 else 0],))
 
-    def scaled(self, factor: float) -> "Noise":
-        """The noise of the recording multiplied by ``factor``."""
-        gain = abs(factor)
-        spectra = (replace(s, floor=s.floor * gain, lines=s.lines * gain) for s in self._spectra)
+    def scaled(self, factor: float, *, hum: float | None = None) -> "Noise":
+        """The noise multiplied by ``factor``; or its floor by that, and its lines by ``hum``."""
+        floor, lines = abs(factor), abs(factor if hum is None else hum)
+        spectra = (replace(s, floor=s.floor * floor, lines=s.lines * lines) for s in self._spectra)
         return replace(self, _spectra=tuple(spectra))
 
     def __str__(self) -> str:
@@ -183,7 +183,8 @@ def _measure(samples: np.ndarray, sr: int, *, blind: bool) -> _Spectrum:
         unit = np.empty(len(samples), np.float32)  # at peak 1 no power under- or overflows
         np.divide(samples, peak, out=unit, dtype=float)
         if blind:
-            (hertz, floor), lines = blind_floor(unit, sr), blind_hum(unit, sr)
+            hertz, floor = blind_floor(unit, sr)
+            lines = blind_hum(unit, sr, (hertz, floor))
             if floor.max() < _NEGLIGIBLE:
                 hertz, floor = white(0)
         else:

@@ -1,5 +1,8 @@
 """The default denoiser: PEW and a Wiener filter at three frame lengths, for noise of any colour."""
 
+from collections.abc import Callable
+from typing import Literal
+
 import numpy as np
 import scipy.fft
 
@@ -8,10 +11,11 @@ from sparsekit.methods._method import Method, NoisySignal, Settings, Solution, b
 from sparsekit.methods._options import Option
 from sparsekit.methods._work import Tick, Work
 from sparsekit.solvers._fast_multiresolution import multiresolution_denoise
-from sparsekit.steps import GaborFrame, frame_starts, make_window
+from sparsekit.steps import GaborFrame, empirical_wiener, frame_starts, make_window
 
 _RATIO = 4  # between one frame length and the next
 _BLOCK_HOPS, _MARGIN_HOPS = 64, 3  # of the longest frame
+_HUM_LEFT = 0.3  # of its amplitude, after the pass for hum
 _POWER_RANGE = (1e-18, 1e12)  # keeps whitened powers inside single precision
 _TAPERED = np.sqrt(np.outer([1, 3, 4, 3, 1], [1, 2, 1]) / 48)  # 5 frames × 3 bins, of unit norm
 
@@ -31,21 +35,19 @@ _OPTIONS = by_name(
 
 def _denoise(signal: NoisySignal, settings: Settings, work: Work) -> Solution:
     y, sr = signal.y, signal.sr
+    noise = signal.noise if settings["coloured"] else Noise.white(signal.sigma)
+    if len(noise.hum[0]):
+        y = _remove_hum(y, sr, noise.scaled(0, hum=1), settings["threshold"], work.part(0, 2))
+        noise, work = noise.scaled(1, hum=_HUM_LEFT), work.part(1, 2)
+
     shortest = scipy.fft.next_fast_len(max(round(settings["frame_ms"] * sr / 8000), 2), real=True)
     middle = _RATIO * shortest
     hops = (shortest, middle, _RATIO * middle) if settings["multiresolution"] else (middle,)
     windows = [make_window("sqrt-hann", 2 * hop) for hop in hops]
-    noise = signal.noise if settings["coloured"] else Noise.white(signal.sigma)
     powers = [np.clip(noise.bin_power(window, sr)[0], *_POWER_RANGE) for window in windows]
-    block, margin = _BLOCK_HOPS * hops[-1], _MARGIN_HOPS * hops[-1]
-    audio = np.empty_like(y)
 
-    def solve(start: int, tick: Tick) -> None:
-        tick()
-        first, last = start - margin, min(start + block, len(y)) + margin
-        # Mirroring spares the ends of the recording a jump to silence.
-        part = np.pad(y[max(first, 0) : last], (max(-first, 0), max(last - len(y), 0)), "reflect")
-        estimate = multiresolution_denoise(
+    def solve(part: np.ndarray) -> np.ndarray:
+        return multiresolution_denoise(
             part,
             [GaborFrame(len(part), window, len(window) // 2) for window in windows],
             powers,
@@ -54,13 +56,48 @@ def _denoise(signal: NoisySignal, settings: Settings, work: Work) -> Solution:
             wiener=settings["wiener"],
             local_choice=settings["local_choice"],
         )
-        audio[start : start + block] = estimate[margin:-margin]
 
-    work.map(solve, range(0, len(y), block))
+    # Mirroring spares the ends of the recording a jump to silence.
+    audio = _in_blocks(solve, y, hops[-1], "reflect", work)
     if settings["reduction_db"] is not None:
-        audio += 10 ** (-settings["reduction_db"] / 20) * (y - audio)
+        audio += 10 ** (-settings["reduction_db"] / 20) * (signal.y - audio)
     times = (frame_starts(len(y), 2 * middle, middle) + middle) / sr
     return Solution(audio, times, np.full(len(times), 1 + settings["wiener"]))
+
+
+def _remove_hum(y: np.ndarray, sr: int, hum: Noise, threshold: float, work: Work) -> np.ndarray:
+    """In frames of a second, a line of hum shares its few bins with very little of the sound."""
+    hop = scipy.fft.next_fast_len(sr // 4, real=True)
+    window = make_window("hann", 4 * hop)
+    power = hum.bin_power(GaborFrame(len(y), window, hop).window, sr)[0]
+    mu = np.sqrt(threshold * np.clip(power, *_POWER_RANGE)).astype(np.float32)
+
+    def solve(part: np.ndarray) -> np.ndarray:
+        gabor = GaborFrame(len(part), window, hop)
+        return gabor.synthesise(empirical_wiener(gabor.analyse(part), mu))
+
+    return _in_blocks(solve, y, hop, "constant", work)
+
+
+def _in_blocks(
+    solve: Callable[[np.ndarray], np.ndarray],
+    y: np.ndarray,
+    hop: int,
+    beyond: Literal["reflect", "constant"],
+    work: Work,
+) -> np.ndarray:
+    """Solve blocks of whole hops, each with a margin that is then dropped."""
+    block, margin = _BLOCK_HOPS * hop, _MARGIN_HOPS * hop
+    audio = np.empty_like(y)
+
+    def job(start: int, tick: Tick) -> None:
+        tick()
+        first, last = start - margin, min(start + block, len(y)) + margin
+        part = np.pad(y[max(first, 0) : last], (max(-first, 0), max(last - len(y), 0)), beyond)
+        audio[start : start + block] = solve(part)[margin:-margin]
+
+    work.map(job, range(0, len(y), block))
+    return audio
 
 
 METHODS = (

@@ -105,7 +105,7 @@ def _overlap_add(frames: np.ndarray, starts: np.ndarray, window: np.ndarray, x: 
 def _pew_gain(
     z: np.ndarray,
     inverse_noise: np.ndarray,
-    threshold: float,
+    threshold: np.float32,
     weights: np.ndarray,
     gain: np.ndarray,
 ) -> None:

@@ -80,7 +80,7 @@ def test_coloured_noise_needs_a_level_per_frequency(colour, margin):
         sk.sdr(clean, denoised(y, **options))
         for options in ({}, {"noise": profile}, {"noise": profile, "coloured": False})
     )
-    assert blind > informed - 2.5 and blind > 10
+    assert blind > informed - 2.5 and blind > (16 if colour == "hum" else 10)
     assert informed > white + margin
 
 
@@ -111,8 +111,8 @@ def test_clean_music_and_speech_are_not_harmed(name):
 def test_held_tones_are_not_taken_for_noise(partials):
     clean = sum(np.sin(2 * np.pi * hertz * T + k * k) / k for k, hertz in enumerate(partials, 1))
     assert np.std(denoised(clean) - clean) < 10 ** (-40 / 20) * clean.std()
-    y = sk.add_noise(clean, snr=10, seed=0)
-    assert sk.sdr(clean, denoised(y)) > 14
+    y = sk.add_noise(clean, snr=0, seed=0)
+    assert sk.sdr(clean, denoised(y)) > 6
 
 
 @pytest.mark.parametrize("length", [1, 2, 31, 64, 200])
