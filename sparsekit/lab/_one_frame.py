@@ -9,6 +9,8 @@ from matplotlib.image import AxesImage
 from sparsekit import steps
 from sparsekit.lab._plots import heatmap
 
+_MOST_CELLS = 257  # fewer than a panel has pixels
+
 
 @dataclass(frozen=True)
 class ClippedFrames:
@@ -39,13 +41,22 @@ def decibels(values: np.ndarray) -> np.ndarray:
 
 
 def draw_coefficients(
-    ax: Axes, z: np.ndarray, gabor: steps.GaborFrame, sr: int, title: str
+    ax: Axes, z: np.ndarray, gabor: steps.GaborFrame, sr: int, title: str, *, up_to_khz: float = 8
 ) -> AxesImage:
     """Draw coefficients themselves, zeros in black, on the scale of the course's spectrograms."""
     unit_sine = gabor.window.sum() / (2 * np.sqrt(gabor.dft.size))
-    first = gabor.hop / 2 - len(gabor.window) / 2  # where the first frame's column begins
-    image = heatmap(ax, z.T / unit_sine, sr, len(z) * gabor.hop / sr, start=first / sr, title=title)
-    ax.set_xlim(0, gabor.n_samples / sr)
+    spacing = sr / 1000 / gabor.dft.size
+    sizes = np.abs(z[:, : round(up_to_khz / spacing) + 1].T) / unit_sine
+    bins, frames = sizes.shape
+    # A cell shows the largest of its coefficients: in an average, zeros would swallow a lone one.
+    for axis, count in enumerate(sizes.shape):
+        starts = np.linspace(0, count, min(count, _MOST_CELLS), endpoint=False).astype(int)
+        sizes = np.maximum.reduceat(sizes, starts, axis=axis)
+    image = heatmap(ax, sizes, sr, gabor.n_samples / sr, title=title)
+    first = (gabor.hop - len(gabor.window)) / 2 / sr  # where the first frame's column begins
+    image.set_extent((first, first + frames * gabor.hop / sr, -spacing / 2, (bins - 0.5) * spacing))
+    image.set_interpolation("nearest")
+    ax.set(xlim=(0, gabor.n_samples / sr), ylim=(0, min(up_to_khz, sr / 2000)))
     return image
 
 

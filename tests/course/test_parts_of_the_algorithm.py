@@ -5,9 +5,9 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from sparsekit import steps
+from sparsekit import lab, steps
 from sparsekit.lab._notches import notched_slider
-from sparsekit.lab._one_frame import ClippedFrames
+from sparsekit.lab._one_frame import ClippedFrames, draw_coefficients
 from sparsekit.lab.course.lesson02 import solutions as solutions02
 from sparsekit.lab.course.lesson02 import widgets as widgets02
 from sparsekit.lab.course.lesson03 import geometry
@@ -150,3 +150,16 @@ def test_the_scrubber_keeps_one_more_each_iteration_and_stops_at_the_last():
     assert widgets06.scrubber_view(iteration=7, **settings).values["kept"] == 7
     last = widgets06.scrubber_view(iteration=10**6, **settings).values
     assert last["kept"] == last["iteration"] > history.DFT.bins / 2
+
+
+def test_a_lone_coefficient_is_drawn_at_its_level_and_place():
+    gabor = steps.GaborFrame(32000, steps.make_window("hann", 4096), 1024)
+    z = gabor.analyse(np.sin(2 * np.pi * 1000 * np.arange(32000) / 16000))
+    lone = np.zeros_like(z)
+    lone[17, 256] = z[17, 256]
+    image = draw_coefficients(lab.figure()[1], lone, gabor, 16000, "", up_to_khz=3)
+    levels, (left, right, bottom, top) = image.get_array(), image.get_extent()
+    row, column = np.unravel_index(levels.argmax(), levels.shape)
+    assert levels.max() == pytest.approx(0, abs=0.01)
+    assert bottom + (row + 0.5) / levels.shape[0] * (top - bottom) == pytest.approx(1, abs=0.01)
+    assert left + (column + 0.5) / levels.shape[1] * (right - left) == pytest.approx(1.024)

@@ -72,8 +72,8 @@ def frame_length_view(*, role: str, frame_ms: int) -> lab.View:
     scores.set(xlabel="Frame length (ms)", ylabel="SDR (dB)")
     scores.set_title(f"Keeping {_PER_SECOND} coefficients a second")
     scores.legend(loc="lower right")
-    colour_bar(picture, draw_coefficients(picture, kept, gabor, sound.sr, "Where they are spent"))
-    picture.set_ylim(0, 3)
+    image = draw_coefficients(picture, kept, gabor, sound.sr, "Where they are spent", up_to_khz=3)
+    colour_bar(picture, image)
     return lab.View(
         figure=fig,
         clips={"Clean": sound.x, "Kept": approximation, "Difference": sound.x - approximation},
@@ -151,7 +151,9 @@ def overlap_view(*, window: str, overlap: int) -> lab.View:
         clips={"Rebuilt": rebuilt, "Clean": x},
         sr=sr,
         credit=sound.credit,
-        text=f"SDR: {sdr:.1f} dB. Share of the energy above 6 kHz: {high:.0f} dB.",
+        text=f"SDR: {sdr:.1f} dB. Share of the energy above 6 kHz: {high:.0f} dB.".replace(
+            "-", "−"
+        ),
         values={"sdr": sdr, "high": high},
     )
 

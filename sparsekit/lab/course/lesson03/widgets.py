@@ -86,7 +86,7 @@ def one_frame_view(*, role: str, redundancy: int, k: int) -> lab.View:
     z = dft.analyse(frame)
     counts = np.arange(1, _MOST_ATOMS + 1)
     models = {"Synthesis": recipes, "Analysis": steps.keep_largest(z, counts[:, None])}
-    titles = {"Synthesis": f"Synthesis: {k} atoms by pursuit", "Analysis": f"Analysis: {k} largest"}
+    titles = {"Synthesis": "Synthesis: chosen by pursuit", "Analysis": "Analysis: the largest"}
     sr = lab.sound(role).sr
     hertz = np.arange(dft.bins) * sr / dft.size
     top = decibels(z).max()
@@ -100,8 +100,8 @@ def one_frame_view(*, role: str, redundancy: int, k: int) -> lab.View:
         ax.plot(hertz, decibels(z) - top, color="#bbbbbb", linewidth=0.9, label="Ax")
         ax.vlines(hertz[used], -99, level, color=colour, linewidth=0.8)
         ax.plot(hertz[used], level, "o", color=colour, markersize=3.5)
-        ax.set(title=titles[model], ylabel="Level (dB)", ylim=(-45, 18))
-        ax.set_xlim(0, 1.1 * hertz[np.flatnonzero(recipes[k - 1])].max() + 50)
+        ax.set(title=titles[model], ylabel="Level (dB)", ylim=(-45, 24))
+        ax.set_xlim(0, 1.1 * hertz[np.flatnonzero(recipes[max(k, 20) - 1])].max() + 50)
         axes["c"].plot(counts, curve, "-" if ax is axes["s"] else "--", color=colour, label=model)
         axes["c"].plot(k, curve[k - 1], "o", color=colour)
         values[model] = curve[k - 1]
@@ -126,14 +126,17 @@ def declipping_view(*, role: str, redundancy: int, progress: Callable | None = N
     sound = lab.sound(role, seconds=1.5)
     x, sr = sound.x, sound.sr
     y = sk.clip(x, sdr=10)
-    restored, table = {}, []
-    report = progress or (lambda done: None)
-    for half, (model, method) in enumerate(
-        [("Synthesis", "plain-sparse"), ("Analysis", "plain-cosparse")]
-    ):
+    restored: dict[str, np.ndarray] = {}
+    table = []
+
+    def report(done: float) -> None:
+        if progress:
+            progress((len(restored) + done) / 2)
+
+    for model, method in [("Synthesis", "plain-sparse"), ("Analysis", "plain-cosparse")]:
         r = sk.declip(
             y, sr, method, level=y.max(), redundancy=redundancy, growth=0.03, cautious=False,
-            progress=lambda done, half=half: report((half + done) / 2),
+            progress=report,
         )  # fmt: skip
         restored[model] = r.audio
         iterations = round(r.iterations[r.iterations > 0].mean())

@@ -190,7 +190,7 @@ def iteration_view(*, step: float, tight: bool) -> lab.View:
     right.semilogy([max(outside(w), floor) for w in path], ".-", label="Iteration")
     right.axhline(max(outside(formula), floor), color=lab.PALETTE[1], ls="--", label="Formula")
     right.set(title="How far DW lies outside Θ", xlabel="Iteration")
-    right.legend(loc="center right")
+    right.legend(loc="lower left", bbox_to_anchor=(0.12, 0.12))
     values = {"apart": apart, "iteration": outside(path[-1]), "formula": outside(formula)}
     text = (
         f"After {_ITERATIONS} iterations the two differ by {apart[-1]:.0e}. The formula's W is "

@@ -1,5 +1,7 @@
 """Where hard and soft come from, each shrinkage at its best, and each in a declipper."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -59,7 +61,7 @@ def declipping() -> lab.View:
     for name in NAMES:
         social = name in ("WGL", "PEW")
         method = "social-cosparse" if social else "plain-cosparse"
-        options = {"stretch_ms": 1000} if social else {}
+        options: dict[str, Any] = {"stretch_ms": 1000} if social else {}
         r = sk.declip(
             y,
             sr,

@@ -75,8 +75,7 @@ def gallery_view(*, role: str, snr: int, threshold: float) -> lab.View:
         {"Noisy": case.z} | {name: shrunk[name] for name in ("Soft", "Wiener", "Hard")} | shrunk
     )
     for ax, (name, z) in zip(axes.flat, panels.items(), strict=True):
-        image = draw_coefficients(ax, z, case.gabor, sound.sr, name)
-        ax.set_ylim(0, 4)
+        image = draw_coefficients(ax, z, case.gabor, sound.sr, name, up_to_khz=4)
         ax.label_outer()
     for ax in axes[:, -1]:
         colour_bar(ax, image)

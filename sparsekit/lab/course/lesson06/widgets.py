@@ -51,7 +51,7 @@ def scrubber_view(*, iteration: int, task: str, model: str, shrinkage: str, role
 
 
 def scrubber() -> lab.Live:
-    numbers = [*range(1, 10), *range(10, 50, 5), *range(50, 200, 10), *range(200, 800, 50)]
+    numbers = [*range(1, 40), *range(40, 200, 10), *range(200, 800, 50)]
     return lab.Live(
         scrubber_view,
         iteration=notched_slider("Iteration", {str(n): n for n in numbers} | {"last": _LAST}, 150),
@@ -91,13 +91,13 @@ def _draw_waveform(ax: Axes, case: history.Problem, run: history.History, i: int
     middle = slice(352, 672)
     times = 1000 * np.arange(len(case.clean))[middle] / sr
     sparse = history.DFT.synthesise(run.z[i])
-    for label, signal, colour, style in [
-        ("Clean", case.clean, lab.COLOURS["clean"], {"linewidth": 0.9}),
-        ("Damaged", case.damaged, lab.COLOURS["damaged"], {"linewidth": 0.9}),
-        ("Sparse, from Z", sparse, _SPARSE, {"linestyle": "--"}),
-        ("Allowed, from W", run.signal[i], lab.COLOURS["restored"], {}),
+    for label, signal, colour, dashes, width in [
+        ("Clean", case.clean, lab.COLOURS["clean"], "-", 0.9),
+        ("Damaged", case.damaged, lab.COLOURS["damaged"], "-", 0.9),
+        ("Sparse, from Z", sparse, _SPARSE, "--", 1.5),
+        ("Allowed, from W", run.signal[i], lab.COLOURS["restored"], "-", 1.5),
     ]:
-        ax.plot(times, signal[middle], label=label, color=colour, **style)
+        ax.plot(times, signal[middle], dashes, label=label, color=colour, linewidth=width)
     reach = 1.25 * max(np.abs(case.clean[middle]).max(), np.abs(case.damaged[middle]).max())
     ax.set(title="The middle of the frame", xlabel="Time in the frame (ms)", ylabel="Amplitude")
     ax.set(xlim=(times[0], times[-1]), ylim=(-reach, 1.35 * reach))
