@@ -2,7 +2,7 @@
 
 Run ``python -m benchmarks.survey`` with SPARSEKIT_DATA set. Music is from Záviška et al. 2021 and
 speech from Mokrý and Rajmic (arXiv 2410.17790). It fails if a gain is more than 0.5 dB from the
-published one. The whole run takes about half an hour of one core, nearly all of it for ISTA.
+published one. The whole run takes about an hour of one core, most of it for ISTA.
 """
 
 import argparse

@@ -153,7 +153,7 @@ def test_the_refit_matches_a_general_minimiser(frames):
         ),
         tol=1e-12,
     )
-    assert best.success and np.abs(x[~reliable]).max() == pytest.approx(0.9)  # a bound is at work
+    assert best.success and np.abs(x[~reliable]).min() == pytest.approx(0.7)  # a bound is at work
     np.testing.assert_allclose(x, atoms @ best.x, atol=2e-3)
 
 
