@@ -1,10 +1,187 @@
-"""The default method."""
+"""`auto` and `best` declipping: passes of annealing, each refining the one before.
 
+docs/performance.md says what each ingredient gains and how the constants were chosen.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-from sparsekit.methods import _framework
-from sparsekit.methods._method import by_name
+import numpy as np
+from threadpoolctl import threadpool_limits
 
-_PLAIN = next(method for method in _framework.METHODS if method.task == "declip")
-_OPTIONS = by_name((*_PLAIN.options.values(), _PLAIN.options["growth"].at(0.02)))
-METHODS = (replace(_PLAIN, name="auto", options=_OPTIONS),)
+from sparsekit.methods._framing import FRAME_MS
+from sparsekit.methods._method import ClippedSignal, Method, Settings, Solution, by_name
+from sparsekit.methods._options import Option
+from sparsekit.methods._stretches import Stretch, cut_stretches, frame_samples, sparsest_frame
+from sparsekit.methods._work import Tick, Work
+from sparsekit.solvers._passes import Pass, run_pass
+from sparsekit.solvers.annealing import Annealing
+from sparsekit.steps.censoring import guess_peaks
+from sparsekit.steps.frames import cut, frame_starts
+
+# `auto`: find the strong partials and the size of the peaks, then settle the details.
+_COARSE = Pass(
+    Annealing(48, (-1, -55), momentum=(0.55, 0.82), memory=(0.95, 0.8), step=(1, 1.18)),
+    hardness=0.3,
+    doubt=1.47,
+)
+_FINE = Pass(
+    Annealing(28, (3, -15), momentum=(0.6, 0.6), memory=(0.5, 0.5), step=(1.2, 1.2)),
+    hardness=0.1,
+    whitening=0.7,
+)
+_COARSE_SHARE = 0.15  # the fine pass overshoots now and then, where the coarse one falls short
+
+# `best`: each member refines `auto`'s result with frames so many times as long.
+_WHITENED = Pass(
+    Annealing(120, (15, -30), momentum=(0.8, 0.8), memory=(0.6, 0.6), step=(1, 1)),
+    frames_per_window=4,
+    neighbours=7,
+    rank=48,
+    whitening=0.7,
+)
+_PATIENT = Pass(
+    Annealing(500, (0, -70), momentum=(0.985, 0.985), memory=(0, 0), step=(1.2, 1.2)),
+    frames_per_window=4,
+    neighbours=7,
+    rank=48,
+    doubt=0.8,
+)
+_MEMBERS = (
+    (1.0, _PATIENT),
+    (1.0, _WHITENED),
+    (0.5, replace(_WHITENED, whitening=0.5)),
+    (2.0, replace(_WHITENED, rank=24)),
+)
+
+_QUICK_STRETCH_FRAMES = 20
+_LONG_STRETCH_SECONDS = 10  # enough for notes to repeat
+_LOUDNESS_SECONDS = 0.03
+
+
+def _auto(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
+    length = _frame_length(signal, settings)
+    passes = [_switched(_COARSE, settings), _switched(_FINE, settings)][: 1 + settings["whitening"]]
+
+    def job(stretch: Stretch, tick: Tick) -> np.ndarray:
+        x = stretch.y
+        if settings["censoring"]:
+            x = guess_peaks(x, stretch.lower < stretch.upper, round(_LOUDNESS_SECONDS * signal.sr))
+        results = []
+        for index, design in enumerate(passes):
+            x = _run(design, x, stretch, length, signal.sr, tick, index, len(passes))
+            results.append(x)
+        return stretch.change(x + _COARSE_SHARE * (results[0] - x))
+
+    stretches = cut_stretches(signal, length, _QUICK_STRETCH_FRAMES * length, parts=2)
+    audio = _join(signal, stretches, work.map(job, stretches))
+    return _solution(signal, audio, length, sum(design.schedule.iterations for design in passes))
+
+
+def _best(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
+    length = _frame_length(signal, settings)
+    pilot = _auto(signal, settings, work.part(0, 20))
+    added = pilot.audio - signal.y
+    members = _MEMBERS if settings["ensemble"] else _MEMBERS[1:2]
+    members = [(ratio, _switched(design, settings)) for ratio, design in members]
+
+    def job(item: tuple[Stretch, float, Pass], tick: Tick) -> np.ndarray:
+        stretch, ratio, design = item
+        x = stretch.y + added[stretch.span] * stretch.fade / stretch.level
+        own_length = frame_samples(1000 * ratio * length / signal.sr, signal.sr)
+        return stretch.change(_run(design, x, stretch, own_length, signal.sr, tick)) / len(members)
+
+    stretches = cut_stretches(signal, length, _LONG_STRETCH_SECONDS * signal.sr)
+    items = [(stretch, *member) for stretch in stretches for member in members]
+    rest = Work(work.threads, lambda fraction: work.report((1 + 19 * fraction) / 20))
+    with threadpool_limits(1, "blas"):  # our threads fill the cores, and sums keep their order
+        audio = _join(signal, [item[0] for item in items], rest.map(job, items))
+    more = sum(design.schedule.iterations for _, design in members)
+    return _solution(signal, audio, length, pilot.iterations.max() + more)
+
+
+def _frame_length(signal: ClippedSignal, settings: Settings) -> int:
+    given = settings["frame_ms"]
+    return sparsest_frame(signal) if given is None else frame_samples(given, signal.sr)
+
+
+def _switched(design: Pass, settings: Settings) -> Pass:
+    """The pass without the ingredients that the user has switched off."""
+    schedule = design.schedule
+    schedule = replace(schedule, iterations=max(round(settings["effort"] * schedule.iterations), 2))
+    if not settings["momentum"]:
+        schedule = replace(schedule, momentum=(0, 0), step=(1, 1))
+    if not settings["memory"]:
+        schedule = replace(schedule, memory=(0, 0))
+    return replace(
+        design,
+        schedule=schedule,
+        doubt=design.doubt * settings["censoring"],
+        whitening=design.whitening if settings["whitening"] else min(design.whitening, 1e-9),
+        rank=design.rank * settings.get("low_rank", False),
+    )
+
+
+def _run(
+    design: Pass,
+    x: np.ndarray,
+    stretch: Stretch,
+    length: int,
+    sr: int,
+    tick: Tick,
+    index: int = 0,
+    count: int = 1,
+) -> np.ndarray:
+    def report(iteration: int, _: np.ndarray) -> None:
+        tick((index + iteration / design.schedule.iterations) / count)
+
+    return run_pass(design, x, stretch.lower, stretch.upper, length, sr, report)
+
+
+def _join(
+    signal: ClippedSignal, stretches: Sequence[Stretch], changes: Sequence[np.ndarray]
+) -> np.ndarray:
+    audio = signal.y.copy()
+    for stretch, change in zip(stretches, changes, strict=True):
+        audio[stretch.span] += change
+    return audio
+
+
+def _solution(signal: ClippedSignal, audio: np.ndarray, length: int, iterations: int) -> Solution:
+    hop = length // 2
+    middles = frame_starts(len(audio), length, hop) + hop
+    worked_on = cut(signal.lower < signal.upper, length, hop).any(axis=1)
+    return Solution(audio, middles / signal.sr, iterations * worked_on)
+
+
+_OPTIONS = (
+    replace(
+        FRAME_MS, default=None, help="length of a frame in ms (default: the sparsest of three)"
+    ),
+    Option("effort", float, 1.0, "multiplies the number of iterations", 0.25, 10),
+    Option("momentum", bool, True, "carry on in the direction of the last step"),
+    Option("memory", bool, True, "remember past disagreements, as the generic algorithm does"),
+    Option("censoring", bool, True, "aim at a clipped sample's expected value, not its least"),
+    Option("whitening", bool, True, "refine with a projection that follows the spectrum's slope"),
+)
+_BEST_OPTIONS = (
+    Option("low_rank", bool, True, "model the spectrogram as a few spectra that recur"),
+    Option("ensemble", bool, True, "average several different restorations"),
+)
+_PRESETS = {"music": {"frame_ms": 186.0}, "speech": {"frame_ms": 46.0}, "survey": {}}
+_row = partial(Method, task="declip", paper="this project", presets=_PRESETS)
+METHODS = (
+    _row(
+        name="auto",
+        summary="Quick and good; chooses its frames by the signal",
+        options=by_name(_OPTIONS),
+        _recipe=_auto,
+    ),
+    _row(
+        name="best",
+        summary="Slow and best; averages low-rank refinements of auto",
+        options=by_name((*_OPTIONS, *_BEST_OPTIONS)),
+        _recipe=_best,
+    ),
+)

@@ -1,0 +1,114 @@
+"""One annealing pass over a stretch of clipped audio: which shrinkage and which projection."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from scipy.ndimage import uniform_filter1d
+
+from sparsekit.solvers._clipped_frames import ClippedFrames, shrink_in_place, wiener_in_place
+from sparsekit.solvers.annealing import Annealing, anneal
+from sparsekit.steps.censoring import _censored_correction
+from sparsekit.steps.frames import make_window
+from sparsekit.steps.low_rank import low_rank_start, low_rank_update
+from sparsekit.steps.whitening import _whitened_correction, whitening_filter
+
+Shrink = Callable[[np.ndarray, float], np.ndarray]
+
+_DOUBT_SECONDS = 0.046  # the model's error is measured in blocks of this length
+_WHITENING_RANGE = 1e-6  # 60 dB: an empty band must not be trusted without limit
+_LOW_RANK_WARM_UP, _LOW_RANK_EVERY = 15, 3
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A pass. Powers are in units of the squared clipping level."""
+
+    schedule: Annealing
+    frames_per_window: int = 2
+    neighbours: int = 3  # frames over which the power is smoothed
+    hardness: float = 0.0
+    rank: int = 0  # above 0, a low-rank model of the power replaces the smoothing
+    doubt: float = 0.0  # see censored_correction; 0 is the clamp
+    whitening: float = 0.0  # the share of the spectrum's slope, in dB, that the projection undoes
+
+
+def run_pass(
+    design: Pass,
+    x: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    length: int,
+    sr: int,
+    callback: Callable[[int, np.ndarray], object] | None = None,
+) -> np.ndarray:
+    """Improve the guess ``x`` with frames of ``length`` samples. The result is consistent."""
+    x, lower, upper = (np.pad(signal, length) for signal in (x, lower, upper))
+    clipped = np.flatnonzero(lower < upper)
+    window = make_window("sqrt-hann" if design.frames_per_window == 2 else "hann", length)
+    frames = ClippedFrames(x, clipped, window, length // design.frames_per_window)
+
+    if design.whitening:
+        taps, by_bin = _whitening(frames, design.whitening)
+        by_frame = np.ones(len(frames.rows), np.float32)
+        q, pinned = np.correlate(taps, taps, "full"), np.zeros(len(clipped), bool)
+
+        def correct(guess: np.ndarray, model: np.ndarray) -> np.ndarray:
+            return _whitened_correction(guess, lower, upper, q, clipped, pinned)
+    else:
+        # Loud frames get a higher threshold, so that all frames take shape at a similar pace.
+        by_frame = np.sqrt(frames.power[frames.rows].max(axis=1) + np.float32(1e-12))
+        by_bin = (1 + scipy.fft.rfftfreq(length, 1000 / sr)).astype(np.float32) ** 0.35
+        block = max(round(_DOUBT_SECONDS * sr), 16)
+
+        def correct(guess: np.ndarray, model: np.ndarray) -> np.ndarray:
+            return _censored_correction(guess, model, lower, upper, design.doubt, block)
+
+    shrink = (_low_rank if design.rank else _social)(design, frames, by_frame, by_bin)
+    x = anneal(x, shrink, correct, design.schedule, callback)
+    return np.clip(x, lower, upper)[length:-length]
+
+
+def _whitening(frames: ClippedFrames, share: float) -> tuple[np.ndarray, np.ndarray]:
+    """The filter, and the threshold in each bin that is flat once the filter has been applied."""
+    # The mean of logarithms follows the floor between the partials, not the partials.
+    log_power = np.log(frames.power[frames.rows] + np.float32(1e-14))
+    floor = uniform_filter1d(np.average(log_power, axis=0, weights=frames.clipped_counts), 41)
+    taps = whitening_filter(np.exp(share * (floor - floor.max())) + _WHITENING_RANGE)
+    shape = 1 / np.abs(scipy.fft.rfft(taps, len(frames.window))) ** 2
+    return taps, (np.exp(floor.max()) * shape / shape.max()).astype(np.float32)
+
+
+def _social(
+    design: Pass, frames: ClippedFrames, by_frame: np.ndarray, by_bin: np.ndarray
+) -> Shrink:
+    def shrink(v: np.ndarray, threshold: float) -> np.ndarray:
+        z = frames.analyse(v)
+        energy = frames.smoothed_power(design.neighbours)
+        shrink_in_place(z.view(np.float32), energy, threshold * by_frame, by_bin, design.hardness)
+        return frames.synthesise(z)
+
+    return shrink
+
+
+def _low_rank(
+    design: Pass, frames: ClippedFrames, by_frame: np.ndarray, by_bin: np.ndarray
+) -> Shrink:
+    # With as many templates as frames, the model would fit the distortion as well as the sound.
+    factors = low_rank_start(frames.power, max(min(design.rank, len(frames.power) // 3), 1))
+    for _ in range(_LOW_RANK_WARM_UP):
+        factors = low_rank_update(frames.power, *factors)
+    calls, variance = 0, np.empty(0)
+
+    def shrink(v: np.ndarray, threshold: float) -> np.ndarray:
+        nonlocal calls, factors, variance
+        z = frames.analyse(v)
+        if calls % _LOW_RANK_EVERY == 0:
+            factors = low_rank_update(frames.power, *factors)
+            variance = factors[0][frames.rows] @ factors[1]
+        calls += 1
+        wiener_in_place(z.view(np.float32), variance, threshold * by_frame, by_bin)
+        return frames.synthesise(z)
+
+    return shrink
