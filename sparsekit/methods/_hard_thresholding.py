@@ -20,7 +20,11 @@ from sparsekit.methods._work import Tick, Work
 from sparsekit.solvers import Declipped, codec_ht, consistent_iht, spade
 from sparsekit.steps import _fast_shrinkages
 
-_TRANSFORMS = {"dft": steps.DFT, "dct": steps.DCT, "dct-dst": steps.CosineSine}
+_TRANSFORMS: dict[str, Callable[[int, float], steps.Transform]] = {
+    "dft": steps.DFT,
+    "dct": steps.DCT,
+    "dct-dst": steps.CosineSine,
+}
 
 
 def declip(

@@ -60,7 +60,7 @@ def relaxed_ista(
     rows = max(_CHUNK_SAMPLES // size, _LEAST_CHUNK_FRAMES)
     chunks = [slice(first, min(first + rows, count)) for first in range(0, count, rows)]
 
-    def descend(gamma: float, done: float, chunk: slice) -> None:
+    def descend(gamma: np.float32, done: float, chunk: slice) -> None:
         tick(done)
         windowed = np.empty((chunk.stop - chunk.start, size), np.float32)
         np.multiply(corrections[chunk], window, out=windowed[:, :length])
@@ -68,7 +68,7 @@ def relaxed_ista(
         step = scipy.fft.rfft(windowed).view(np.float32)
         _descend(alpha[chunk], other[chunk], step, gamma, shrinkage.bins // 2, energy[chunk])
 
-    def shrink(threshold: float, chunk: slice) -> None:
+    def shrink(threshold: np.float32, chunk: slice) -> None:
         _shrink(other[chunk], energy, chunk.start, shrinkage.frames // 2, shrinkage.rule, threshold)
         samples = scipy.fft.irfft(other[chunk].view(np.complex64), size, norm="forward")
         np.multiply(samples[:, :length], window, out=frames[chunk])
@@ -94,7 +94,7 @@ def relaxed_ista(
 def _correct(
     x: np.ndarray,
     previous: np.ndarray,
-    gamma: float,
+    gamma: np.float32,
     lower: np.ndarray,
     upper: np.ndarray,
     correction: np.ndarray,
@@ -115,7 +115,7 @@ def _descend(
     alpha: np.ndarray,
     other: np.ndarray,
     step: np.ndarray,
-    gamma: float,
+    gamma: np.float32,
     reach: int,
     energy: np.ndarray,
 ) -> None:
@@ -141,7 +141,7 @@ def _descend(
 
 @kernel
 def _shrink(
-    z: np.ndarray, energy: np.ndarray, first: int, reach: int, rule: int, threshold: float
+    z: np.ndarray, energy: np.ndarray, first: int, reach: int, rule: int, threshold: np.float32
 ) -> None:
     """Shrink in place the frames that begin at ``first``, by the energy of those around them."""
     frames, bins = energy.shape
