@@ -64,7 +64,8 @@ def drawing_view(*, pattern: ArrayLike, snr: int = 15, strength: float = 2.0) ->
     fig, axes = lab.figure("Pabc;.def", height=4.3, width_ratios=[0.62, 1, 1, 1])
     draw_pattern(axes["P"], cells, SIZE)
     axes["P"].set(title=f"Γ, K = {cells.sum():.0f}", ylabel="Bins")
-    clips, table, gains, credits = {}, [], {}, []
+    clips: dict[str, np.ndarray] = {}
+    table, gains, credits = [], {}, []
     for role, name, keys in [("tonal", "Notes", "abc"), ("percussive", "Drums", "def")]:
         sound = lab.sound(role)
         x, sigma = sound.x, sk.sigma_for_snr(sound.x, snr)
@@ -117,7 +118,7 @@ def declipping() -> lab.Live:
 
 
 def _declip(y: np.ndarray, sr: int, name: str, span: int, progress: Callable | None) -> np.ndarray:
-    quick = {"stretch_ms": 2000, "alpha": 0.95, "progress": progress or False}
+    quick: dict = {"stretch_ms": 2000, "alpha": 0.95, "progress": progress or False}
     return sk.declip(y, sr, "social-cosparse", pattern=name, pattern_span=span, **quick).audio
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
-from sparsekit.solvers import adaptive_algorithm
+from sparsekit.solvers import Selection, adaptive_algorithm
 from sparsekit.steps._fast_shrinkages import persistent_empirical_wiener
 
 SR, HOP, KEPT, CONTEXT = 16000, 256, 5, 3  # blocks of 11 frames, of which the middle 5 are kept
@@ -125,7 +125,8 @@ def _run(
         constraint = steps.ConsistentSet(*(_blocks(bound)[touched] for bound in bounds))
         start, trial_update = partial(steps.start_from_energy, z), steps.geometric_update(1.0)
 
-    patterns, runs = steps.make_patterns(span), []
+    patterns = steps.make_patterns(span)
+    runs: list[Selection] = []
     for pattern in patterns.values():
         progress(len(runs) / len(patterns))
         shrink = partial(persistent_empirical_wiener, pattern=pattern)

@@ -53,7 +53,7 @@ def twitter_view(*, rule: str, threshold: float, filtered: str) -> lab.View:
     quiet = slice(-pause + 2000, None)
     gains = {name: sk.sdr_gain(x, y, audio) for name, audio in results.items()}
     left = {name: np.mean(audio[quiet] ** 2) / sigma**2 for name, audio in results.items()}
-    table = [
+    table: list[dict] = [
         {"": "Gain (dB)", **gains},
         {"": "Noise left in the pause", **{name: f"{v:.2%}" for name, v in left.items()}},
     ]
@@ -80,7 +80,7 @@ def twitter() -> lab.Live:
 @lru_cache(maxsize=64)
 def _with_radius(snr: int, factor: float) -> np.ndarray:
     sound, y, sigma = _noisy("music", snr, 1)
-    options = SOCIAL | {"radius_factor": factor, "post_filter": False, "progress": False}
+    options: dict = SOCIAL | {"radius_factor": factor, "post_filter": False, "progress": False}
     return sk.denoise(y, sound.sr, "social-cosparse", sigma=sigma, **options).audio
 
 
@@ -231,7 +231,8 @@ def _entry(role: str, snr: int, label: str) -> tuple[np.ndarray, float]:
 def comparison_view(*, role: str, snr: int, progress: Callable | None = None) -> lab.View:
     """The four denoisers on one excerpt, each told the true σ."""
     sound, y, _ = _noisy(role, snr)
-    results, seconds = {}, {}
+    results: dict[str, np.ndarray] = {}
+    seconds = {}
     for label in METHODS:
         if progress:
             progress(len(results) / len(METHODS))
@@ -243,7 +244,7 @@ def comparison_view(*, role: str, snr: int, progress: Callable | None = None) ->
         lab.spectrograms(row, dict(pictures[first : first + 3]), sound.sr)
     for ax in axes[0]:
         ax.set_xlabel("")
-    table = [
+    table: list[dict] = [
         {"": "Gain (dB)", **gains},
         {"": "Processor time (s)", **{label: f"{s:.2f}" for label, s in seconds.items()}},
     ]

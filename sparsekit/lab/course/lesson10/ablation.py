@@ -10,7 +10,7 @@ from sparsekit.steps._fast_shrinkages import drop_smallest
 def declip(y: np.ndarray, *, analysis: bool, memory: bool) -> np.ndarray:
     """The plain declipper, in either model, with or without U. k grows by 3 % until all are kept.
 
-    Synthesis without the memory is C-IHT, and analysis with it is A-SPADE.
+    Apart from when they stop, synthesis without the memory is C-IHT, and analysis with it A-SPADE.
     """
     window, hop, dft = steps.make_window("hamming", 1024), 256, steps.DFT(1024, redundancy=2)
     level = np.abs(y).max()
@@ -32,16 +32,18 @@ def declip(y: np.ndarray, *, analysis: bool, memory: bool) -> np.ndarray:
 
 
 def four_runs(role: str = "music", sdr: float = 3) -> lab.View:
-    """A table of the four gains. ``values[model, memory]`` holds each in dB."""
+    """A table of the four gains. ``values[model][memory]`` holds each in dB."""
     x = lab.sound(role, 1).x
     y = sk.clip(x, sdr=sdr)
     gains = {
-        (model, memory): sk.sdr_gain(x, y, declip(y, analysis=model == "analysis", memory=memory))
+        model: {
+            memory: sk.sdr_gain(x, y, declip(y, analysis=model == "analysis", memory=memory))
+            for memory in (False, True)
+        }
         for model in ("synthesis", "analysis")
-        for memory in (False, True)
     }
     table = [
-        {"Gain (dB)": m.capitalize(), "Without memory": gains[m, False], "With": gains[m, True]}
-        for m in ("synthesis", "analysis")
+        {"Gain (dB)": model.capitalize(), "Without memory": gain[False], "With": gain[True]}
+        for model, gain in gains.items()
     ]
     return lab.View(table=table, values=gains)

@@ -44,10 +44,10 @@ def _run(label: str, role: str, sdr: int, quick: bool) -> tuple[np.ndarray, floa
         options["cautious"] = False  # the papers' overlap-add, which the older methods use too
     run = partial(sk.declip, sr=sound.sr, method=method, threads=1, progress=False, **options)
     if method not in _loaded:  # a first call loads code, which is not the method's cost
-        run(y[np.abs(y).argmax() :][:64])
+        run(y=y[np.abs(y).argmax() :][:64])
         _loaded.add(method)
     started = time.process_time()
-    return run(y).audio, time.process_time() - started
+    return run(y=y).audio, time.process_time() - started
 
 
 def restored(label: str, role: str = "music", sdr: int = 10, *, quick: bool = True) -> np.ndarray:
@@ -133,7 +133,7 @@ def league(
         cost.plot(levels, [_run(label, role, sdr, quick)[1] / _SECONDS for sdr in levels], **style)
     quality.set(xlabel="Input SDR (dB)", ylabel="Gain (dB)", xticks=levels, title="Quality")
     cost.set(xlabel="Input SDR (dB)", ylabel="Processor time ÷ duration", xticks=levels)
-    cost.set(title="Cost on this computer", ylim=(0, None))
+    cost.set(title="Cost, with shortcuts" if quick else "Cost", ylim=(0, None))
     quality.legend(loc="lower right", ncols=2)
     table = [{"Gain (dB) at": f"{sdr} dB", **{k: gains[k][sdr] for k in FIELD}} for sdr in levels]
     return lab.View(figure=fig, table=table, values=gains)

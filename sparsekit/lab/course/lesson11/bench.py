@@ -114,7 +114,7 @@ def _declip(
 ) -> np.ndarray:
     sound = lab.sound(role, SECONDS)
     y = sk.clip(sound.x, sdr=sdr)
-    options = SETTINGS | {"level": float(np.abs(y).max()), "progress": progress or False}
+    options: dict = SETTINGS | {"level": float(np.abs(y).max()), "progress": progress or False}
     return sk.declip(y, sound.sr, "social-cosparse", shrinkage=shrinkage, **options).audio
 
 
