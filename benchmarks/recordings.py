@@ -93,7 +93,7 @@ def clipped_and_noisy(sounds: Sequence[Excerpt]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=3, help="length of each excerpt")
+    parser.add_argument("--seconds", type=float, default=2, help="length of each excerpt")
     sounds = excerpts("music", seconds=parser.parse_args().seconds)
     declipping(sounds)
     clipped_and_noisy(sounds)
