@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from sparsekit.methods import _framework
 from sparsekit.methods._framing import FRAME_MS
 from sparsekit.methods._method import ClippedSignal, Method, Settings, Solution, by_name
 from sparsekit.methods._options import Option
@@ -33,27 +34,27 @@ _FINE = Pass(
 )
 _COARSE_SHARE = 0.15  # the fine pass overshoots now and then, where the coarse one falls short
 
-# `best`: each member refines `auto`'s result with frames so many times as long.
+# `best`: restorations whose errors differ, so that their mean is better than any of them.
 _WHITENED = Pass(
-    Annealing(120, (15, -30), momentum=(0.8, 0.8), memory=(0.6, 0.6), step=(1, 1)),
+    Annealing(100, (12, -24), momentum=(0.8, 0.8), memory=(0.6, 0.6), step=(1, 1)),
     frames_per_window=4,
     neighbours=7,
-    rank=48,
-    whitening=0.7,
+    rank=40,
+    whitening=0.85,
 )
-_PATIENT = Pass(
-    Annealing(500, (0, -70), momentum=(0.985, 0.985), memory=(0, 0), step=(1.2, 1.2)),
-    frames_per_window=4,
-    neighbours=7,
-    rank=48,
+_PATIENT = replace(
+    _WHITENED,
+    schedule=Annealing(350, (-10, -68), momentum=(0.98, 0.98), memory=(0, 0), step=(1.2, 1.2)),
+    whitening=0,
     doubt=0.8,
 )
-_MEMBERS = (
-    (1.0, _PATIENT),
-    (1.0, _WHITENED),
-    (0.5, replace(_WHITENED, whitening=0.5)),
-    (2.0, replace(_WHITENED, rank=24)),
+_MEMBERS = (  # share of the mean, frame length relative to auto's, pass
+    (0.3, 1.25, _WHITENED),
+    (0.2, 1.0, _PATIENT),
+    (0.15, 2.5, replace(_WHITENED, whitening=0.7)),
+    (0.15, 0.6, replace(_WHITENED, whitening=1.0, rank=64)),
 )
+_COSPARSE_SHARE = 0.12  # plain-cosparse; auto has the share that is left
 
 _QUICK_STRETCH_FRAMES = 20
 _LONG_STRETCH_SECONDS = 10  # enough for notes to repeat
@@ -81,24 +82,33 @@ def _auto(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
 
 def _best(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
     length = _frame_length(signal, settings)
-    pilot = _auto(signal, settings, work.part(0, 20))
+    pilot = _auto(signal, settings, work.between(0, 0.05))
     added = pilot.audio - signal.y
-    members = _MEMBERS if settings["ensemble"] else _MEMBERS[1:2]
-    members = [(ratio, _switched(design, settings)) for ratio, design in members]
+    members = _MEMBERS if settings["ensemble"] else ((1.0, *_MEMBERS[0][1:]),)
+    members = tuple((share, ratio, _switched(design, settings)) for share, ratio, design in members)
 
-    def job(item: tuple[Stretch, float, Pass], tick: Tick) -> np.ndarray:
-        stretch, ratio, design = item
+    def job(item: tuple[Stretch, float, float, Pass], tick: Tick) -> np.ndarray:
+        stretch, share, ratio, design = item
         x = stretch.y + added[stretch.span] * stretch.fade / stretch.level
         own_length = frame_samples(1000 * ratio * length / signal.sr, signal.sr)
-        return stretch.change(_run(design, x, stretch, own_length, signal.sr, tick)) / len(members)
+        return share * stretch.change(_run(design, x, stretch, own_length, signal.sr, tick))
 
     stretches = cut_stretches(signal, length, _LONG_STRETCH_SECONDS * signal.sr)
     items = [(stretch, *member) for stretch in stretches for member in members]
-    rest = Work(work.threads, lambda fraction: work.report((1 + 19 * fraction) / 20))
     with threadpool_limits(1, "blas"):  # our threads fill the cores, and sums keep their order
-        audio = _join(signal, [item[0] for item in items], rest.map(job, items))
-    more = sum(design.schedule.iterations for _, design in members)
+        audio = _join(signal, [item[0] for item in items], work.between(0.05, 0.8).map(job, items))
+    if settings["ensemble"]:
+        cosparse = _plain_cosparse(signal, length, work.between(0.8, 1))
+        left = 1 - _COSPARSE_SHARE - sum(share for share, _, _ in members)
+        audio += _COSPARSE_SHARE * (cosparse - signal.y) + left * added
+    more = sum(design.schedule.iterations for _, _, design in members)
     return _solution(signal, audio, length, pilot.iterations.max() + more)
+
+
+def _plain_cosparse(signal: ClippedSignal, length: int, work: Work) -> np.ndarray:
+    method = next(m for m in _framework.METHODS if (m.task, m.name) == ("declip", "plain-cosparse"))
+    settings = method.settings(frame_length=length, growth=0.03, beta=0.003)
+    return method._recipe(signal, settings, work).audio
 
 
 def _frame_length(signal: ClippedSignal, settings: Settings) -> int:
@@ -118,6 +128,7 @@ def _switched(design: Pass, settings: Settings) -> Pass:
         design,
         schedule=schedule,
         doubt=design.doubt * settings["censoring"],
+        # A vanishing share keeps the pass's thresholds, and makes its projection the clamp.
         whitening=design.whitening if settings["whitening"] else min(design.whitening, 1e-9),
         rank=design.rank * settings.get("low_rank", False),
     )
@@ -156,9 +167,7 @@ def _solution(signal: ClippedSignal, audio: np.ndarray, length: int, iterations:
 
 
 _OPTIONS = (
-    replace(
-        FRAME_MS, default=None, help="length of a frame in ms (default: the sparsest of three)"
-    ),
+    replace(FRAME_MS, default=None, help="length of a frame in ms (default: by the signal)"),
     Option("effort", float, 1.0, "multiplies the number of iterations", 0.25, 10),
     Option("momentum", bool, True, "carry on in the direction of the last step"),
     Option("memory", bool, True, "remember past disagreements, as the generic algorithm does"),
@@ -169,7 +178,11 @@ _BEST_OPTIONS = (
     Option("low_rank", bool, True, "model the spectrogram as a few spectra that recur"),
     Option("ensemble", bool, True, "average several different restorations"),
 )
-_PRESETS = {"music": {"frame_ms": 186.0}, "speech": {"frame_ms": 46.0}, "survey": {}}
+_PRESETS: dict[str, Settings] = {
+    "music": {"frame_ms": 186.0},
+    "speech": {"frame_ms": 40.0},
+    "survey": {},
+}
 _row = partial(Method, task="declip", paper="this project", presets=_PRESETS)
 METHODS = (
     _row(

@@ -9,7 +9,8 @@ from sparsekit.methods._method import ClippedSignal
 from sparsekit.steps.frames import make_window
 from sparsekit.steps.gabor import GaborFrame
 
-_CANDIDATES_MS = (46, 93, 186)
+# The sparsest frame in milliseconds, and the frame to use then: music gains from erring long.
+_FRAMES_MS = {46: 40, 93: 150, 186: 186}
 _PROBE_SECONDS, _MOST_PROBES = 0.75, 8
 _FADE_FRAMES = 2
 
@@ -19,7 +20,7 @@ def frame_samples(milliseconds: float, sr: int) -> int:
 
 
 def sparsest_frame(signal: ClippedSignal) -> int:
-    """The frame length whose tight frame gives the clipped passages the least ℓ₁ norm.
+    """A frame length, by which tight frame gives the clipped passages the least ℓ₁ norm.
 
     Speech changes too quickly for long frames; held notes are blurred by short ones.
     """
@@ -30,11 +31,12 @@ def sparsest_frame(signal: ClippedSignal) -> int:
     probes = signal.y[:usable].reshape(-1, size)[worst]
     probes = (probes - probes.mean()) * make_window("sqrt-hann", size).astype(np.float32)
 
-    def spread(length: int) -> float:
+    def spread(milliseconds: int) -> float:
+        length = frame_samples(milliseconds, signal.sr)
         gabor = GaborFrame(probes.size, make_window("sqrt-hann", length), length // 2)
         return float(np.abs(gabor.analyse(probes.ravel())).sum())
 
-    return min((frame_samples(ms, signal.sr) for ms in _CANDIDATES_MS), key=spread)
+    return frame_samples(_FRAMES_MS[min(_FRAMES_MS, key=spread)], signal.sr)
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Stretch:
 def cut_stretches(
     signal: ClippedSignal, length: int, longest: int, parts: int = 1
 ) -> list[Stretch]:
-    """The stretches that hold clipping: of about ``longest`` samples, in a multiple of ``parts``."""
+    """Cut a multiple of ``parts`` stretches of up to ``longest`` samples; keep the clipped."""
     total, overlap = len(signal.y), _FADE_FRAMES * length
     count = -(-total // (parts * longest)) * parts
     count = max(min(count, total // (4 * overlap)), 1)

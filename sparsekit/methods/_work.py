@@ -35,7 +35,11 @@ class Work:
 
     def part(self, index: int, count: int) -> "Work":
         """The work for one of ``count`` equal stages."""
-        return Work(self.threads, lambda fraction: self.report((index + fraction) / count))
+        return self.between(index / count, (index + 1) / count)
+
+    def between(self, start: float, end: float) -> "Work":
+        """The work that takes the progress from ``start`` to ``end``."""
+        return Work(self.threads, lambda done: self.report(min(start + done * (end - start), end)))
 
     def map(self, job: Callable[[Item, Tick], Result], items: Sequence[Item]) -> list[Result]:
         """Return ``job(item, tick)`` for each item, in order.

@@ -2,6 +2,7 @@
 
 from sparsekit.solvers._stack import Declipped
 from sparsekit.solvers.adaptive import Selection, adaptive_algorithm
+from sparsekit.solvers.annealing import Annealing, anneal
 from sparsekit.solvers.backward_caching import adaptive_after_past
 from sparsekit.solvers.generic import Estimate, Iterate, generic_algorithm
 from sparsekit.solvers.iht import consistent_iht
@@ -11,6 +12,7 @@ from sparsekit.solvers.omp import constrained_omp
 from sparsekit.solvers.spade import codec_ht, spade
 
 __all__ = [
+    "Annealing",
     "Declipped",
     "Estimate",
     "IstaIterate",
@@ -18,6 +20,7 @@ __all__ = [
     "Selection",
     "adaptive_after_past",
     "adaptive_algorithm",
+    "anneal",
     "codec_ht",
     "consistent_iht",
     "constrained_omp",

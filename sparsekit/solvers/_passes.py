@@ -96,17 +96,19 @@ def _low_rank(
     design: Pass, frames: ClippedFrames, by_frame: np.ndarray, by_bin: np.ndarray
 ) -> Shrink:
     # With as many templates as frames, the model would fit the distortion as well as the sound.
-    factors = low_rank_start(frames.power, max(min(design.rank, len(frames.power) // 3), 1))
+    rank = max(min(design.rank, len(frames.power) // 3), 1)
+    magnitude = np.sqrt(frames.power)  # a fit to the power would heed the loudest partials alone
+    factors = low_rank_start(magnitude, rank)
     for _ in range(_LOW_RANK_WARM_UP):
-        factors = low_rank_update(frames.power, *factors)
+        factors = low_rank_update(magnitude, *factors)
     calls, variance = 0, np.empty(0)
 
     def shrink(v: np.ndarray, threshold: float) -> np.ndarray:
         nonlocal calls, factors, variance
         z = frames.analyse(v)
         if calls % _LOW_RANK_EVERY == 0:
-            factors = low_rank_update(frames.power, *factors)
-            variance = factors[0][frames.rows] @ factors[1]
+            factors = low_rank_update(np.sqrt(frames.power), *factors)
+            variance = np.square(factors[0][frames.rows] @ factors[1])
         calls += 1
         wiener_in_place(z.view(np.float32), variance, threshold * by_frame, by_bin)
         return frames.synthesise(z)

@@ -1,6 +1,7 @@
 """The steps of the algorithms, as pure functions on arrays of shape (..., frames, bins)."""
 
 from sparsekit.steps.blocks import BLOCK_SHAPES, block_gain, block_risk, block_threshold
+from sparsekit.steps.censoring import censored_correction, expected_excess, guess_peaks
 from sparsekit.steps.cosine_sine import CosineSine
 from sparsekit.steps.entropy import residual_entropy, residual_histogram, sturges_bins
 from sparsekit.steps.frames import (
@@ -16,6 +17,7 @@ from sparsekit.steps.frames import (
     window_overlap,
 )
 from sparsekit.steps.gabor import GaborFrame
+from sparsekit.steps.low_rank import low_rank_start, low_rank_update
 from sparsekit.steps.patterns import PATTERN_NAMES, as_pattern, make_patterns
 from sparsekit.steps.projections import (
     ConsistentSet,
@@ -50,6 +52,7 @@ from sparsekit.steps.shrinkages import (
 )
 from sparsekit.steps.sparsity import sparsity_schedule
 from sparsekit.steps.transforms import DCT, DFT, Transform
+from sparsekit.steps.whitening import whitened_correction, whitening_filter
 from sparsekit.steps.wiener import noise_power, wiener_gain, wiener_post_filter
 
 __all__ = [
@@ -70,16 +73,21 @@ __all__ = [
     "block_risk",
     "block_threshold",
     "cautious_overlap_add",
+    "censored_correction",
     "cut",
     "drop_smallest",
     "empirical_wiener",
+    "expected_excess",
     "frame",
     "frame_starts",
     "geometric_update",
     "growth_update",
+    "guess_peaks",
     "hard_threshold",
     "keep_largest",
     "linear_update",
+    "low_rank_start",
+    "low_rank_update",
     "make_patterns",
     "make_window",
     "neighbourhood_energy",
@@ -103,6 +111,8 @@ __all__ = [
     "start_from_energy",
     "start_from_peak",
     "sturges_bins",
+    "whitened_correction",
+    "whitening_filter",
     "wiener_gain",
     "wiener_post_filter",
     "window_overlap",

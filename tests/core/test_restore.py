@@ -89,8 +89,8 @@ def test_any_sample_rate(sr):
 
 @pytest.mark.parametrize("task", ["declip", "denoise"])
 def test_a_stretch_keeps_all_its_frames_at_nearly_the_same_quality(task, x):
-    single = restore(task, "social-cosparse", x)
-    stretch = restore(task, "social-cosparse", x, stretch_ms=250)
+    single = restore(task, "social-cosparse", x, beta=1e-3)
+    stretch = restore(task, "social-cosparse", x, beta=1e-3, stretch_ms=250)
     assert len(set(stretch.iterations) - {0}) <= 3 < len(set(single.iterations))
     assert sk.sdr(x, stretch.audio) == pytest.approx(sk.sdr(x, single.audio), abs=1)
 
@@ -111,7 +111,10 @@ def test_parts_of_ones_own(x):
     same(run("social-sparse", pattern=np.ones((3, 1))), social)
     same(run("social-sparse", alpha=0.1, update=lambda mu, iteration: 0.9 * mu), social)
     chosen = run("adaptive-sparse", patterns={"mine": np.ones((1, 3)), "theirs": "tonal"})
-    assert set(chosen.patterns) - {""} == {"mine", "theirs"}
+    stock = run("adaptive-sparse", patterns=["transient", "tonal"])
+    same(chosen, stock)
+    assert "mine" in chosen.patterns
+    np.testing.assert_array_equal(chosen.patterns == "mine", stock.patterns == "transient")
 
 
 @pytest.mark.parametrize(
