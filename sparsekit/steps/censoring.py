@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from sparsekit._compiled import kernel
 
-_MOST_CLIPPED = 0.93  # a sevenfold guess: with fewer reliable samples the share is too unsure
+_MOST_CLIPPED = 0.98  # where no reliable sample is left, the share says nothing more
 
 
 def guess_peaks(y: np.ndarray, clipped: np.ndarray, span: int) -> np.ndarray:
