@@ -84,8 +84,8 @@ def _best(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
     length = _frame_length(signal, settings)
     pilot = _auto(signal, settings, work.between(0, 0.05))
     added = pilot.audio - signal.y
-    members = _MEMBERS if settings["ensemble"] else ((1.0, *_MEMBERS[0][1:]),)
-    members = tuple((share, ratio, _switched(design, settings)) for share, ratio, design in members)
+    chosen = _MEMBERS if settings["ensemble"] else ((1.0, *_MEMBERS[0][1:]),)
+    members = [(share, ratio, _switched(design, settings)) for share, ratio, design in chosen]
 
     def job(item: tuple[Stretch, float, float, Pass], tick: Tick) -> np.ndarray:
         stretch, share, ratio, design = item
@@ -163,7 +163,7 @@ def _solution(signal: ClippedSignal, audio: np.ndarray, length: int, iterations:
     hop = length // 2
     middles = frame_starts(len(audio), length, hop) + hop
     worked_on = cut(signal.lower < signal.upper, length, hop).any(axis=1)
-    return Solution(audio, middles / signal.sr, iterations * worked_on)
+    return Solution(audio, middles / signal.sr, np.where(worked_on, iterations, 0))
 
 
 _OPTIONS = (

@@ -63,7 +63,7 @@ def solve_framewise(
         )
     damaged = np.ones(count, bool)
     if isinstance(signal, ClippedSignal):
-        damaged = cut(signal.lower < signal.upper, length, hop).any(axis=1)
+        damaged &= cut(signal.lower < signal.upper, length, hop).any(axis=1)
     firsts = np.unique(np.flatnonzero(damaged) // keep) * keep
     rows = firsts[:, np.newaxis] + np.arange(-context, keep + context)
     batches = np.array_split(rows, min(-(-rows.size * length // _BATCH_SAMPLES), len(rows)))

@@ -67,7 +67,7 @@ def _add(frames: np.ndarray, starts: np.ndarray, window: np.ndarray, x: np.ndarr
 
 
 @kernel
-def _power(parts: np.ndarray, rows: np.ndarray, scale: float, power: np.ndarray) -> None:
+def _power(parts: np.ndarray, rows: np.ndarray, scale: np.float32, power: np.ndarray) -> None:
     for n, row in enumerate(rows):
         z, out = parts[n], power[row]
         for f in range(len(out)):

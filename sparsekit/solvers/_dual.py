@@ -23,8 +23,8 @@ def update_dual(
     if np.shape(z) != mw.shape:
         raise SparsekitError(f"the shrinkage must return shape {mw.shape}, not {np.shape(z)}")
     if u.dtype == mw.dtype == z.dtype == np.complex64:
-        arrays = [np.ascontiguousarray(a).view(np.float32) for a in (u, mw, z)]
-        new_u, residual = _update_dual(*arrays, np.repeat(transform.weights, 2))
+        u, mw, z = (np.ascontiguousarray(a).view(np.float32) for a in (u, mw, z))
+        new_u, residual = _update_dual(u, mw, z, np.repeat(transform.weights, 2))
         new_u = new_u.view(np.complex64)
     else:
         new_u, residual = readable_update_dual(u, mw, z, transform)

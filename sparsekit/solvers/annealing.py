@@ -48,7 +48,8 @@ def anneal(
         The last Π(g).
     """
     spans = (schedule.threshold_db, schedule.momentum, schedule.memory, schedule.step)
-    values = np.linspace(*np.transpose(spans), schedule.iterations, dtype=x.dtype)
+    first, last = np.transpose(spans)
+    values = np.linspace(first, last, schedule.iterations, dtype=x.dtype)
     v, previous = x, None
     for i, (threshold_db, momentum, memory, step) in enumerate(values, start=1):
         model = shrink(v, 10 ** (threshold_db / 10))

@@ -61,15 +61,15 @@ def _whitened_correction(
     for t in range(len(guess)):
         correction[t] = lower[t] - guess[t] if lower[t] == upper[t] else np.float32(0)
     free = clipped[~pinned]
-    held = np.flatnonzero(pinned)
-    for t in clipped[held]:
+    for t in clipped[pinned]:
         correction[t] = (lower[t] if upper[t] == np.inf else upper[t]) - guess[t]
     _fill(correction, free, q)
     for i, t in enumerate(clipped):
-        value = guess[t] + correction[t]
-        pinned[i] = (value < lower[t]) | (value > upper[t])
-    for i in held:
-        pinned[i] = (_filtered(correction, clipped[i], q) > 0) == (upper[clipped[i]] == np.inf)
+        if pinned[i]:
+            pinned[i] = (_filtered(correction, t, q) > 0) == (upper[t] == np.inf)
+        else:
+            value = guess[t] + correction[t]
+            pinned[i] = (value < lower[t]) | (value > upper[t])
     return correction
 
 

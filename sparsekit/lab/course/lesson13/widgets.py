@@ -101,8 +101,10 @@ def censoring_figure() -> Figure:
     density.plot(value, bell, color=lab.COLOURS["clean"])
     density.fill_between(value, bell, where=value >= 1, color=lab.PALETTE[0], alpha=0.25)
     mean = 0.95 + steps.expected_excess(np.array(-0.05), 0.3)
-    density.axvline(1, color=lab.COLOURS["damaged"], label="Clamp")
-    density.axvline(mean, color=lab.COLOURS["restored"], label="Mean of what is possible")
+    density.axvline(1, ymax=0.75, color=lab.COLOURS["damaged"], label="Clamp")
+    density.axvline(
+        mean, ymax=0.75, color=lab.COLOURS["restored"], label="Mean of what is possible"
+    )
     density.set(xlabel="True sample ÷ τ", ylabel="Probability density", ylim=(0, 1.9))
     density.set_title("A guess of 0.95τ, give or take 0.3τ")
     density.legend(loc="upper right")
