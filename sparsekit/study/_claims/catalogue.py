@@ -34,6 +34,7 @@ def _versus(new: Variant, old: Variant, *levels: float) -> dict[Run, float]:
 # The library's own improvements are switched off wherever the printed recipe works.
 _declip = partial(_variant, "declip", cautious=False, start="printed")
 _denoise = partial(_variant, "denoise", post_filter_on="estimate")
+_ista = partial(_variant, "declip", "ista-pew", lambda_start=0.1, lambda_end=1e-4, units="absolute")
 
 _DECLIP, _DENOISE = _declip("plain-cosparse"), _denoise("plain-cosparse")
 _DECLIP_SPARSE, _DENOISE_SPARSE = _declip("plain-sparse"), _denoise("plain-sparse")
@@ -43,7 +44,7 @@ _DECLIP_ADAPTIVE, _DENOISE_ADAPTIVE = _declip("adaptive-cosparse"), _denoise("ad
 _DECLIP_TONAL, _DENOISE_TONAL = _declip("social-cosparse"), _denoise("social-cosparse")
 _CACHED, _UNCACHED = _denoise("audascity"), _denoise("audascity", backward_caching=False)
 _BLOCKS = _variant("denoise", "block-threshold")
-_PEW1, _PEW3, _PEW7 = (_variant("declip", "ista-pew", neighbour_frames=n) for n in (1, 3, 7))
+_PEW1, _PEW3, _PEW7 = (_ista(neighbour_frames=n) for n in (1, 3, 7))
 _CODEC, _IHT = _variant("declip", "codec-ht"), _variant("declip", "c-iht", transform="dct-dst")
 
 

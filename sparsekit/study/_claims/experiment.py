@@ -62,7 +62,7 @@ def reproduce(
         From `list_claims`. By default all.
     size : "full" or "small"
         The papers' algorithms on nine recordings, or a pilot: fewer comparisons, with shortcuts,
-        on five half-second excerpts.
+        on five excerpts of 0.3 s.
     out : folder, optional
         Each run is saved there as it ends, and the same call resumes.
     music, speech : folder, list of paths, or {name: (audio, sr)}, optional

@@ -22,9 +22,10 @@ _SHORTCUTS: dict[tuple[str, str], dict[str, Any]] = {
     ("declip", "adaptive-cosparse"): _QUICK_SOCIAL | _QUICK_DECAY,
     ("denoise", "social-cosparse"): _QUICK_SOCIAL,
     ("denoise", "adaptive-cosparse"): _QUICK_SOCIAL,
+    ("denoise", "audascity"): {"trial_iterations": 3},
     ("declip", "codec-ht"): {"growth": 0.02},
     ("declip", "c-iht"): {"growth": 0.02},
-    ("declip", "ista-pew"): {"stages": 4, "iterations": 100},
+    ("declip", "ista-pew"): {"lambda_start": 0.5, "lambda_end": 1e-3, "iterations": 30},
 }
 
 
@@ -49,7 +50,7 @@ class Size:
 SIZES = {
     "small": Size(
         names=lambda kind: [example_for(role) for role in _ROLES[kind]],
-        seconds=0.5,
+        seconds=0.3,
         classes=lambda: example_classes(takes=6, duration=0.18),
         audascity=(
             "adaptive-cosparse",
