@@ -16,8 +16,11 @@ def guess_peaks(y: np.ndarray, clipped: np.ndarray, span: int) -> np.ndarray:
     """x = y · (1 + 0.45 c/(1 − c)) at clipped samples, with c their share among ``span`` around.
 
     The louder a signal, the less time it spends between the levels: its mean size is about
-    0.41τ/(1 − c) for a sine and 0.64τ/(1 − c) for Gaussian noise, as c nears 1.
+    0.41τ/(1 − c) for a sine and 0.64τ/(1 − c) for Gaussian noise, as c nears 1. Where gaps are
+    long, as in clipped rumble, the span grows so that it still holds a whole period.
     """
+    edges = np.flatnonzero(np.diff(clipped, prepend=False, append=False))
+    span = max(span, 5 * int(np.max(edges[1::2] - edges[::2], initial=0)) // 2)
     share = np.clip(uniform_filter1d(clipped.astype(y.dtype), span), 0, _MOST_CLIPPED)
     return y * (1 + 0.45 * clipped * share / (1 - share))
 

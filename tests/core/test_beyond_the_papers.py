@@ -174,3 +174,11 @@ def test_auto_reaches_the_published_a_spade_on_real_music(data_dir):
         if line.startswith("a60_piano_schubert.wav,10,a-spade,")
     )
     assert sk.sdr(x, sk.declip(sk.clip(x, sdr=10), sr).audio) - 10 > published
+
+
+@pytest.mark.parametrize("hertz", [8, 15, 30])
+def test_clipped_rumble_is_not_blown_up(hertz):
+    t = np.arange(16_000) / 8000
+    x = np.sin(2 * np.pi * hertz * t) + 0.05 * np.sin(2 * np.pi * 440 * t)
+    y = sk.clip(x, level=0.5)
+    assert sk.sdr_gain(x, y, sk.declip(y, 8000).audio) > 0
