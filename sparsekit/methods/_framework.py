@@ -186,7 +186,7 @@ METHODS = tuple(
         recipe.__name__,
         f"{model.capitalize()} model; {idea}",
         "Gaultier et al. 2017, 2020",
-        framework_options(recipe.__name__, family),
+        framework_options(recipe.__name__, family, model),
         framework_presets(family),
         partial(recipe, model=model),
     )

@@ -103,9 +103,13 @@ _TASKS = {
 }  # fmt: skip
 
 
-def framework_options(task: str, family: str) -> dict[str, Option]:
+def framework_options(task: str, family: str, model: str) -> dict[str, Option]:
     social = () if family == "plain" else _NOT_PLAIN
-    return by_name((*_COMMON, *social, *_FAMILIES[family], *_TASKS[task]))
+    options = by_name((*_COMMON, *social, *_FAMILIES[family], *_TASKS[task]))
+    if (task, family, model) == ("denoise", "plain", "synthesis"):
+        # It stops as soon as a sparse signal enters the ball, so a tight ball makes it fit noise.
+        options["radius"] = options["radius"].at("printed")
+    return options
 
 
 def framework_presets(family: str) -> dict[str, Settings]:

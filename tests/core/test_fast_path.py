@@ -118,7 +118,7 @@ def test_the_fast_path_equals_the_slow_one(task, family, model, rng):
         upper, y = np.where(y > 0.7, np.inf, y.clip(min=-0.7)), y.clip(-0.7, 0.7)
         options |= {"level": 0.7, "alpha": 0.7, "cautious": False}
     else:
-        options |= {"sigma": SIGMA}
+        options |= {"sigma": SIGMA, "radius": "noise"}
     fast = getattr(sk, task)(y, 8000, f"{family}-{model}", **options).audio
     slow = slow_restore(task, family, model, y, lower, upper)
     assert np.abs(slow - y).max() > 0.05

@@ -206,3 +206,25 @@ def test_importing_loads_no_plotting_or_widget_code():
     heavy = "{'matplotlib', 'ipywidgets', 'anywidget', 'IPython', 'pandas', 'sklearn'}"
     code = f"import sys, sparsekit; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("task", "method", "floor"),
+    [("declip", "plain-cosparse", 10), ("declip", "plain-sparse", 8),
+     ("denoise", "plain-sparse", 8.5), ("denoise", "social-sparse", 8.5), ("denoise", "auto", 8.5)],
+)  # fmt: skip
+def test_mean_gain_on_real_recordings_at_5_db(task, method, floor, data_dir, monkeypatch):
+    """The quick methods; `python -m benchmarks.framework` holds all of them to their floors."""
+    monkeypatch.setenv("LIBROSA_DATA_DIR", str(data_dir / "librosa"))
+    names = ["brahms", "vibeace", "nutcracker", "fishin", "trumpet", "choice", "robin"]
+    gains = []
+    for name in [*names, "libri1", "libri2", "libri3"]:
+        clean, sr = sk.example(name)
+        options = {"preset": "speech" if name.startswith("libri") else "music", "progress": False}
+        options |= {"stretch_ms": 1000} if method == "social-sparse" else {}
+        if task == "declip":
+            y = sk.clip(clean, sdr=5)
+        else:
+            y, options["sigma"] = sk.add_noise(clean, snr=5, seed=0), sk.sigma_for_snr(clean, 5)
+        gains.append(sk.sdr_gain(clean, y, getattr(sk, task)(y, sr, method, **options).audio))
+    assert np.mean(gains) >= floor

@@ -37,7 +37,8 @@ _denoise = partial(_variant, "denoise", post_filter_on="estimate")
 _ista = partial(_variant, "declip", "ista-pew", lambda_start=0.1, lambda_end=1e-4, units="absolute")
 
 _DECLIP, _DENOISE = _declip("plain-cosparse"), _denoise("plain-cosparse")
-_DECLIP_SPARSE, _DENOISE_SPARSE = _declip("plain-sparse"), _denoise("plain-sparse")
+_DECLIP_SPARSE = _declip("plain-sparse")
+_DENOISE_SPARSE = _denoise("plain-sparse", radius="noise")  # the same ball for both models
 _DECLIP_R1, _DECLIP_R4 = (_declip("plain-cosparse", redundancy=r) for r in (1, 4))
 _DENOISE_R1, _DENOISE_R4 = (_denoise("plain-cosparse", redundancy=r) for r in (1, 4))
 _DECLIP_ADAPTIVE, _DENOISE_ADAPTIVE = _declip("adaptive-cosparse"), _denoise("adaptive-cosparse")
