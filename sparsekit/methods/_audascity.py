@@ -117,7 +117,7 @@ _SHARED = (
 _OPTIONS = (
     *FRAME_OPTIONS,
     REDUNDANCY.at(1),
-    *(framework_options("denoise", "adaptive")[name] for name in _SHARED),
+    *(framework_options("denoise", "adaptive", "analysis")[name] for name in _SHARED),
     Option("histogram_bins", int, None, "Q (default: (2b + 1)L/20)", 2, 100_000),
     Option("backward_caching", bool, True, "hold the frames already restored fixed (quicker)"),
     Option("run_frames", int, 8, "frames after which the cache begins afresh", 1, 10**6),
