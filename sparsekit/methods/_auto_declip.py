@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from sparsekit.methods import _framework
 from sparsekit.methods._framing import FRAME_MS
@@ -95,8 +94,7 @@ def _best(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
 
     stretches = cut_stretches(signal, length, _LONG_STRETCH_SECONDS * signal.sr)
     items = [(stretch, *member) for stretch in stretches for member in members]
-    with threadpool_limits(1, "blas"):  # our threads fill the cores, and sums keep their order
-        audio = _join(signal, [item[0] for item in items], work.between(0.05, 0.8).map(job, items))
+    audio = _join(signal, [item[0] for item in items], work.between(0.05, 0.8).map(job, items))
     if settings["ensemble"]:
         cosparse = _plain_cosparse(signal, length, work.between(0.8, 1))
         left = 1 - _COSPARSE_SHARE - sum(share for share, _, _ in members)

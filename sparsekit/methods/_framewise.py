@@ -66,7 +66,9 @@ def solve_framewise(
         damaged &= cut(signal.lower < signal.upper, length, hop).any(axis=1)
     firsts = np.unique(np.flatnonzero(damaged) // keep) * keep
     rows = firsts[:, np.newaxis] + np.arange(-context, keep + context)
-    batches = np.array_split(rows, min(-(-rows.size * length // _BATCH_SAMPLES), len(rows)))
+    # Dealt out in turn, so that each batch gets its share of the hard passages.
+    n_batches = min(-(-rows.size * length // _BATCH_SAMPLES), len(rows))
+    batches = [rows[first::n_batches] for first in range(n_batches)]
     kept = slice(context, context + keep)
 
     def job(batch: np.ndarray, tick: Tick) -> Solved:

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from sparsekit._checks import as_integer
 from sparsekit.errors import SparsekitError
@@ -63,6 +65,8 @@ class Work:
 
         # Even one job runs on a thread, which leaves the caller's free for Ctrl-C and progress.
         pool = ThreadPoolExecutor(self.threads)
+        # BLAS's own threads would only compete with ours, and reorder its sums.
+        limit = _libraries().limit(limits=1, user_api="blas")
         try:
             futures = [pool.submit(run, index) for index in range(len(items))]
             pending = set(futures)
@@ -75,6 +79,12 @@ class Work:
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
+            limit.restore_original_limits()
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def core_count() -> int:
