@@ -12,9 +12,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from sparsekit import _cli_sweep
 from sparsekit._version import __version__
-from sparsekit.cli import _lab, _methods, _ratings, _reproduce, _restore
+from sparsekit.cli import _lab, _methods, _ratings, _reproduce, _restore, _sweep
 from sparsekit.errors import SparsekitError, SparsekitWarning
 
 __all__ = ["main"]
@@ -82,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"sparsekit {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
-    for module in (_lab, _restore, _methods, _cli_sweep, _ratings, _reproduce):
+    for module in (_lab, _restore, _methods, _sweep, _ratings, _reproduce):
         module.add_parser(commands)
     return parser
 

@@ -1,7 +1,6 @@
 """The two baselines that treat clipped samples as missing, and fill them in frame by frame."""
 
 from collections.abc import Callable
-from importlib import import_module
 
 import numpy as np
 
@@ -69,8 +68,6 @@ def _refuse_large(framing: Framing, columns: int, option: str) -> None:
 
 def _each_frame(signal: ClippedSignal, framing: Framing, fill: Fill, work: Work) -> Solution:
     """``fill`` gets a frame and its bounds without the window, and returns it windowed."""
-    from threadpoolctl import threadpool_limits
-
     observed, lower, upper = (
         steps.cut(x, framing.length, framing.hop) for x in (signal.y, signal.lower, signal.upper)
     )
@@ -83,10 +80,7 @@ def _each_frame(signal: ClippedSignal, framing: Framing, fill: Fill, work: Work)
         frames, iterations = map(np.array, zip(*filled, strict=True))
         return Solved(frames[:, np.newaxis], iterations)
 
-    # The matrices are small: the linear algebra's own threads would only fight ours.
-    import_module("scipy.linalg")  # a library must be loaded before it can be limited
-    with threadpool_limits(1, "blas"):
-        return solve_framewise(signal, framing, solve, work)
+    return solve_framewise(signal, framing, solve, work)
 
 
 _OMP = (

@@ -2,7 +2,7 @@ import argparse
 
 import pytest
 
-from sparsekit._cli_sweep import add_parser
+from sparsekit.cli._sweep import add_parser
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.study import read_results
 
