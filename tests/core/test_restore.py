@@ -1,6 +1,7 @@
 """What `declip` and `denoise` promise, whatever the method."""
 
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -188,7 +189,10 @@ def test_progress_rises_to_one_and_the_bar_can_be_shown(x, capsys):
     assert "plain-sparse" in capsys.readouterr().err
 
 
-def test_an_interrupt_stops_the_threads(x):
+def test_an_interrupt_stops_the_threads(x, request):
+    # A shell starts background jobs with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     calls, threads = [], threading.active_count()
 
     def endless(z, mu):
