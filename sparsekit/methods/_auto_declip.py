@@ -61,7 +61,10 @@ _LOUDNESS_SECONDS = 0.03
 
 
 def _auto(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
-    length = _frame_length(signal, settings)
+    return _two_passes(signal, settings, _frame_length(signal, settings), work)
+
+
+def _two_passes(signal: ClippedSignal, settings: Settings, length: int, work: Work) -> Solution:
     passes = [_switched(_COARSE, settings), _switched(_FINE, settings)][: 1 + settings["whitening"]]
 
     def job(stretch: Stretch, tick: Tick) -> np.ndarray:
@@ -81,7 +84,7 @@ def _auto(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
 
 def _best(signal: ClippedSignal, settings: Settings, work: Work) -> Solution:
     length = _frame_length(signal, settings)
-    pilot = _auto(signal, settings, work.between(0, 0.05))
+    pilot = _two_passes(signal, settings, length, work.between(0, 0.05))
     added = pilot.audio - signal.y
     chosen = _MEMBERS if settings["ensemble"] else ((1.0, *_MEMBERS[0][1:]),)
     members = [(share, ratio, _switched(design, settings)) for share, ratio, design in chosen]
