@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 # A room imports from itself and from lower floors. Every other root module is on floor 0.
 FLOORS = {
     **{"steps": 1, "audio": 1, "metrics": 1},
-    **{"solvers": 2, "reference": 2},
+    **{"solvers": 2, "reference": 2, "_signals": 2},
     "methods": 3,
     "": 3.5,  # sparsekit/__init__.py, which gathers the floors below
     **{"study": 4, "_assignments": 4, "lab": 4.5},  # the lessons show the studies

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._checks import as_audio, as_rate
+from sparsekit._signals import BoundedSignal, RestoredChannel, Signal
 from sparsekit._work import Progress, start_work
 from sparsekit.audio.clipping import Clipping
 from sparsekit.audio.gaps import Gaps
 from sparsekit.audio.noise import Noise
 from sparsekit.audio.quantization import Quantization
 from sparsekit.errors import SparsekitWarning
-from sparsekit.methods._method import BoundedSignal, Method, RestoredChannel, Signal
+from sparsekit.methods._method import Method
 from sparsekit.methods._plumbing.framing import Framing
 from sparsekit.methods._restoration import Restoration
 

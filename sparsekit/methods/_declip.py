@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
+from sparsekit._signals import ClippedSignal
 from sparsekit._work import Progress
 from sparsekit.audio.clipping import Clipping, find_clipping
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.methods._call import Call
-from sparsekit.methods._method import ClippedSignal
 from sparsekit.methods._restoration import Restoration
 from sparsekit.methods._table import get_method
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
+from sparsekit._signals import NoisySignal
 from sparsekit._work import Progress
 from sparsekit.audio.noise import Noise, estimate_noise
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._call import Call
-from sparsekit.methods._method import NoisySignal
 from sparsekit.methods._restoration import Restoration
 from sparsekit.methods._table import get_method
 

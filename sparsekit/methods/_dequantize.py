@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
+from sparsekit._signals import QuantizedSignal
 from sparsekit._work import Progress
 from sparsekit.audio.quantization import Quantization, find_quantization
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._call import Call
-from sparsekit.methods._method import QuantizedSignal
 from sparsekit.methods._restoration import Restoration
 from sparsekit.methods._table import get_method
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
 from sparsekit._checks import as_audio
+from sparsekit._signals import GappedSignal
 from sparsekit._work import Progress
 from sparsekit.audio.gaps import Gaps, find_gaps
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._call import Call
-from sparsekit.methods._method import GappedSignal
 from sparsekit.methods._plumbing.framing import Framing
 from sparsekit.methods._restoration import Restoration
 from sparsekit.methods._table import get_method

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
+from sparsekit._signals import ProjectedSignal
 from sparsekit._work import Progress
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._call import Call, divided
-from sparsekit.methods._method import ProjectedSignal
 from sparsekit.methods._restoration import Restoration
 from sparsekit.methods._table import get_method
 

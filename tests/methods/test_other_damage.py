@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import sparsekit as sk
+from sparsekit._signals import RestoredChannel
 from sparsekit.methods import _table, blocks, get_method, list_methods
-from sparsekit.methods._method import JOINT, RestoredChannel
+from sparsekit.methods._method import JOINT
 
 SR = 8000
 X = sk.example("plucks", sr=SR, duration=0.4)[0]

@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 import scipy.fft
 
+from sparsekit._signals import NoisySignal
 from sparsekit._work import Tick, Work
 from sparsekit.audio.noise import Noise
-from sparsekit.methods._method import NoisySignal, Settings
+from sparsekit.methods._method import Settings
 from sparsekit.methods._options import Option
 from sparsekit.steps import GaborFrame, empirical_wiener, frame_starts, make_window
 

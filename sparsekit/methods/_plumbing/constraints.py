@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparsekit.methods._method import BoundedSignal, GappedSignal, ProjectedSignal
+from sparsekit._signals import BoundedSignal, GappedSignal, ProjectedSignal
 from sparsekit.methods._plumbing.framewise import Batch
 from sparsekit.methods._plumbing.framing import Framing
 from sparsekit.steps.frames import cut, frame_starts

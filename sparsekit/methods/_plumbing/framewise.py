@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparsekit._signals import RestoredChannel, Signal
 from sparsekit._work import Tick, Work
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import RestoredChannel, Signal
 from sparsekit.methods._plumbing.framing import Framing
 from sparsekit.steps.frames import apply_window, cautious_overlap_add, cut, overlap_add
 

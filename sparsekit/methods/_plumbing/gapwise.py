@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsekit._runs import runs_of
+from sparsekit._signals import GappedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import GappedSignal, RestoredChannel
 
 _GROUP_SECONDS, _GROUP_SAMPLES = 0.05, 768  # short gaps this close together share one model
 _BEYOND_SECONDS = 0.1  # the sound goes on past an end of the recording, as one more gap

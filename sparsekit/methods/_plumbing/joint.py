@@ -6,8 +6,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from sparsekit._signals import BoundedSignal, RestoredChannel
 from sparsekit._work import Work
-from sparsekit.methods._method import BoundedSignal, RestoredChannel, Settings
+from sparsekit.methods._method import Settings
 from sparsekit.methods._plumbing.framing import fast_length
 from sparsekit.steps.channels import channel_covariance
 from sparsekit.steps.frames import cut, make_window

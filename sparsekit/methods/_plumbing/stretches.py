@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparsekit.methods._method import ClippedSignal
+from sparsekit._signals import ClippedSignal
 from sparsekit.methods._plumbing.framing import MAX_FRAME, fast_length
 from sparsekit.steps.frames import make_window
 from sparsekit.steps.gabor import GaborFrame

@@ -1,6 +1,7 @@
 """Thresholds that the papers give as plain numbers, and what those numbers are measured in."""
 
-from sparsekit.methods._method import Settings, Signal
+from sparsekit._signals import Signal
+from sparsekit.methods._method import Settings
 from sparsekit.methods._options import Option
 
 UNITS = Option(

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import NoisySignal, RestoredChannel
 from sparsekit._work import Tick, Work, part_of
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import Idle, Method, NoisySignal, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import FRAME_OPTIONS, REDUNDANCY, Framing
 from sparsekit.methods._plumbing.gauge import Gauge, iterations_to_decay

@@ -10,15 +10,9 @@ from functools import partial
 
 import numpy as np
 
+from sparsekit._signals import ClippedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import (
-    JOINT,
-    ClippedSignal,
-    Method,
-    RestoredChannel,
-    Settings,
-    by_name,
-)
+from sparsekit.methods._method import JOINT, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import FRAME_MS
 from sparsekit.methods._plumbing.joint import channels_of, damaged_in_any, jointly

@@ -3,8 +3,9 @@
 import numpy as np
 import scipy.fft
 
+from sparsekit._signals import NoisySignal, RestoredChannel
 from sparsekit._work import Work
-from sparsekit.methods._method import Idle, Method, NoisySignal, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.any_noise import NOISE_OPTIONS, THRESHOLD, Floor, in_stretches
 from sparsekit.methods._tuned.multiresolution import multiresolution_denoise

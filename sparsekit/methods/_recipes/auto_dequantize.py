@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 from scipy.fft import next_fast_len
 
+from sparsekit._signals import QuantizedSignal, RestoredChannel
 from sparsekit._work import Work
-from sparsekit.methods._method import Method, QuantizedSignal, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.any_noise import in_stretches
 from sparsekit.methods._tuned.multiresolution import multiresolution_denoise

@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 from scipy.fft import next_fast_len
 
+from sparsekit._signals import GappedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import GappedSignal, Idle, Method, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.gapwise import Surroundings, Sweep, fill_gapwise
 from sparsekit.solvers import autoregressive_fill, reweighted_fill

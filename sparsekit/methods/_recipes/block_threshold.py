@@ -3,8 +3,9 @@
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import NoisySignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import Method, NoisySignal, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import (
     FRAME_LENGTH,

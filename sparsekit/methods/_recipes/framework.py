@@ -8,17 +8,10 @@ from functools import partial
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import BoundedSignal, NoisySignal, ProjectedSignal, RestoredChannel, Signal
 from sparsekit._work import Tick, Work
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import (
-    BoundedSignal,
-    Method,
-    NoisySignal,
-    ProjectedSignal,
-    RestoredChannel,
-    Settings,
-    Signal,
-)
+from sparsekit.methods._method import Method, Settings
 from sparsekit.methods._plumbing.constraints import constraints
 from sparsekit.methods._plumbing.framewise import Batch, RestoredBatch, restore_framewise
 from sparsekit.methods._plumbing.framing import Framing

@@ -6,15 +6,9 @@ from functools import partial
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import BoundedSignal, ProjectedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import (
-    BoundedSignal,
-    Method,
-    ProjectedSignal,
-    RestoredChannel,
-    Settings,
-    by_name,
-)
+from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.constraints import constraints
 from sparsekit.methods._plumbing.framewise import Batch, RestoredBatch, restore_framewise

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import BoundedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import BoundedSignal, Method, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.constraints import cut_bounds
 from sparsekit.methods._plumbing.framewise import Batch, RestoredBatch, restore_framewise

@@ -4,17 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from sparsekit._signals import BoundedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import (
-    JOINT,
-    BoundedSignal,
-    Idle,
-    Method,
-    RestoredChannel,
-    Settings,
-    by_name,
-)
+from sparsekit.methods._method import JOINT, Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import (
     FRAME_OPTIONS,

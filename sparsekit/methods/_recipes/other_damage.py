@@ -8,8 +8,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from sparsekit._signals import RestoredChannel, Signal
 from sparsekit._work import Work
-from sparsekit.methods._method import Method, RestoredChannel, Settings, Signal, by_name
+from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option, function_of
 from sparsekit.methods._plumbing.joint import jointly
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import NoisySignal, RestoredChannel
 from sparsekit._work import Work
-from sparsekit.methods._method import Idle, Method, NoisySignal, RestoredChannel, Settings, by_name
+from sparsekit.methods._method import Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing import framing
 from sparsekit.methods._plumbing.any_noise import (

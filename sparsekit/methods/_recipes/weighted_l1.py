@@ -5,15 +5,9 @@ from functools import partial
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._signals import BoundedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import (
-    JOINT,
-    BoundedSignal,
-    Method,
-    RestoredChannel,
-    Settings,
-    by_name,
-)
+from sparsekit.methods._method import JOINT, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import (
     FRAME_OPTIONS,
