@@ -25,6 +25,7 @@ USUAL = (
 )
 LONG = (
     "claims",
+    "rules",
     "selection",
     "survey",
 )
