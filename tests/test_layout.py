@@ -13,13 +13,12 @@ ROOT = Path(__file__).parents[1]
 # A room imports from itself and from lower floors. Every other root module is on floor 0.
 FLOORS = {
     **{"steps": 1, "audio": 1, "metrics": 1},
-    **{"solvers": 2, "reference": 2, "_signals": 2},
+    **{"solvers": 2, "reference": 2, "_signals": 2, "_display": 2},
     "methods": 3,
     "": 3.5,  # sparsekit/__init__.py, which gathers the floors below
     **{"study": 4, "_assignments": 4, "lab": 4.5},  # the lessons show the studies
     **{"cli": 5, "__main__": 6},
 }
-DISPLAY = ("sparsekit.methods._restoration", "sparsekit.lab")  # a notebook shows a Restoration
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("sparsekit", "benchmarks", "data_scripts")
@@ -62,14 +61,13 @@ def imports():
 
 
 def inner_imports():
-    """Those within the package, less the display and the root's names that load on first use."""
-    lazy = {("sparsekit", "sparsekit.study"), DISPLAY}
+    """Those within the package, less the root's names that load on first use."""
+    lazy = {("sparsekit", "sparsekit.study")}
     pairs = {(a, b) for a, b, _ in imports() if a.partition(".")[0] == "sparsekit"}
     return sorted(pairs - lazy)
 
 
 def test_every_import_names_a_module_and_every_room_has_a_floor():
-    assert DISPLAY in {(a, b) for a, b, _ in imports()}
     assert [(a, name) for a, b, name in imports() if b not in MODULES] == []
     assert {path.parent.name for path in ROOT.glob("sparsekit/*/__init__.py")} <= set(FLOORS)
 

@@ -3,14 +3,8 @@
 docs/writing-lessons.md shows how the parts fit together.
 """
 
-from sparsekit.lab._claim import claim
-from sparsekit.lab._comparison import before_after, restoration_html
-from sparsekit.lab._controls import log_slider, menu, slider, sound_menu, toggle
-from sparsekit.lab._exercise import Exercise, Verdict, exercise, expect, expect_close
-from sparsekit.lab._live import Live
-from sparsekit.lab._map.widget import ParameterMap
-from sparsekit.lab._mushra import Mushra
-from sparsekit.lab._plots import (
+from sparsekit._display.comparison import before_after, restoration_html
+from sparsekit._display.plots import (
     COLOURS,
     PALETTE,
     figure,
@@ -20,11 +14,17 @@ from sparsekit.lab._plots import (
     spectrum,
     waveform,
 )
+from sparsekit._display.view import View, player
+from sparsekit.lab._claim import claim
+from sparsekit.lab._controls import log_slider, menu, slider, sound_menu, toggle
+from sparsekit.lab._exercise import Exercise, Verdict, exercise, expect, expect_close
+from sparsekit.lab._live import Live
+from sparsekit.lab._map.widget import ParameterMap
+from sparsekit.lab._mushra import Mushra
 from sparsekit.lab._point import point
 from sparsekit.lab._readers_code import calm
 from sparsekit.lab._sounds import Sound, sound
 from sparsekit.lab._source import source
-from sparsekit.lab._view import View, player
 from sparsekit.lab._workbench.bench import Workbench
 
 __all__ = [

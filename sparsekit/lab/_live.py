@@ -17,12 +17,12 @@ import ipywidgets
 import traitlets
 
 from sparsekit._checks import one_of
+from sparsekit._display.picture import Layouts
+from sparsekit._display.view import View, asset, page_html, render
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._claim import strict
-from sparsekit.lab._picture import Layouts
 from sparsekit.lab._point import Point
 from sparsekit.lab._readers_code import handed_in, plain_words
-from sparsekit.lab._view import View, asset, page_html, render
 
 _PATIENCE_S = 1.0  # how long stopped work has to end by itself
 

@@ -11,8 +11,8 @@ import numpy as np
 import traitlets
 
 from sparsekit._checks import as_integer
+from sparsekit._display.view import asset, page_html
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._view import asset, page_html
 from sparsekit.study import ListeningTest, RatingSheet
 
 _PRACTICE = -1  # the page before the first

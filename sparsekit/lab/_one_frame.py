@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
 from sparsekit import steps
-from sparsekit.lab._plots import heatmap
+from sparsekit._display.plots import heatmap
 
 _MOST_CELLS = 257  # fewer than a panel has pixels
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from sparsekit._display.view import View
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._claim import strict
-from sparsekit.lab._view import View
 
 
 class Unsolved(Exception):

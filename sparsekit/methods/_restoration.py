@@ -65,6 +65,6 @@ class Restoration:
         return for_console(f"<Restoration: {self.task} by {self.method}, {extent}{notes}>")
 
     def _repr_html_(self) -> str:
-        from sparsekit.lab import restoration_html  # only a notebook pays for the plotting code
+        from sparsekit._display.comparison import restoration_html  # slow to import
 
         return restoration_html(self)

@@ -11,8 +11,8 @@ import soundfile
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit._display.view import render, shared_gain
 from sparsekit.lab import _sounds
-from sparsekit.lab._view import render, shared_gain
 
 HOSTILE = '<img src=x onerror="alert(1)"></script>'
 TONE = np.sin(0.1 * np.arange(4000))

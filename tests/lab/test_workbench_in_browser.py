@@ -204,7 +204,7 @@ def test_a_restoration_zooms_on_a_page_without_kernel_or_network(page):
         press(page, "Zoom in")
     assert np.diff(zoomed(page)) == pytest.approx(12)
     # The browser's spectrogram has the course's scale: a full sine is 0 dB, in the right row.
-    scripts = Path(sk.__file__).parent / "lab/static/scope-draw.js"
+    scripts = Path(sk.__file__).parent / "_display/static/scope-draw.js"
     page.add_script_tag(path=scripts)
     red = page.evaluate("""() => {
       const sine = Array.from({ length: 2000 }, (_, i) => Math.sin(i * Math.PI / 4));

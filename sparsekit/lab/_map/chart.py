@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from sparsekit._display.plots import COLOURS, PALETTE, figure
 from sparsekit.lab._map.grid import Grid, are_numbers, shown
-from sparsekit.lab._plots import COLOURS, PALETTE, figure
 
 _DOT = 22  # pixels that answer to a click
 _MOST_TICKS, _MOST_NUMBERS = 12, 100

@@ -15,6 +15,7 @@ import traitlets
 from numpy.typing import ArrayLike
 
 from sparsekit._checks import as_audio, as_number, as_rate, one_of, require_pesq
+from sparsekit._display.view import View, asset, render
 from sparsekit._scales import SCALES
 from sparsekit.audio.examples import example_info
 from sparsekit.audio.files import AudioReader
@@ -25,7 +26,6 @@ from sparsekit.lab._map.chart import Chart
 from sparsekit.lab._map.grid import Grid, variable_names
 from sparsekit.lab._map.passage import SCORED_AS_FOUND, UNNAMED, Passage, from_array, from_file
 from sparsekit.lab._map.scoring import SCORES, Outcome, Scoring, scoring_for
-from sparsekit.lab._view import View, asset, render
 from sparsekit.lab._workbench.job import Job, clean_path
 from sparsekit.lab._workbench.session import Report
 

@@ -54,7 +54,7 @@ _CONFIGURATION = {
     "html_theme": "furo",
     "html_theme_options": {"light_css_variables": _BLUE | {"color-brand-visited": "#0072b2"}},
     "html_title": "sparsekit",
-    "html_static_path": [str(Path(__file__).parents[1] / "static" / "site.css")],
+    "html_static_path": [str(Path(__file__).parents[2] / "_display" / "static" / "site.css")],
     "html_css_files": ["site.css"],
     "html_math_renderer": "mathml",
     "html_copy_source": False,

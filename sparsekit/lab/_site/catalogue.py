@@ -43,7 +43,7 @@ _TEACHES = {
     "library.md": "errors methods._method methods._options methods._table",
     "measures.md": "metrics",
     "site.md": "lab.site",
-    "writing-lessons.md": "lab",
+    "writing-lessons.md": "_display lab",
 }
 _PLACES = {name: place for place, names in _TEACHES.items() for name in names.split()}
 _SIGNS_OF_AN_EQUATION = re.compile(r"[=←∝∈≥‖Σ∘ᴴ]|log₁₀|^\S+_\S+:|^[A-Z]\w?[:\[]")

@@ -12,12 +12,12 @@ from typing import Any
 import ipywidgets
 import numpy as np
 
+from sparsekit._display.scope import Scope
+from sparsekit._display.view import SCOPE_SCRIPTS, View, asset, render
 from sparsekit.audio.files import AudioReader
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._live import Live, Screen, start_in_background
-from sparsekit.lab._scope import Scope
 from sparsekit.lab._sounds import sound
-from sparsekit.lab._view import SCOPE_SCRIPTS, View, asset, render
 from sparsekit.lab._workbench import export, layout
 from sparsekit.lab._workbench.job import OVERRIDES, Job, clean_path
 from sparsekit.lab._workbench.options import read_options

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from sparsekit._display.plots import COLOURS, figure, heatmap
+from sparsekit._display.scope import Scope, Track
 from sparsekit.audio.files import AudioReader, open_writer
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.lab._plots import COLOURS, figure, heatmap
-from sparsekit.lab._scope import Scope, Track
 from sparsekit.lab._workbench.runs import Attempt
 from sparsekit.methods.blocks import Plan
 

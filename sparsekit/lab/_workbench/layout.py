@@ -8,8 +8,8 @@ import anywidget
 import ipywidgets
 import traitlets
 
+from sparsekit._display.view import asset
 from sparsekit.lab._controls import menu, slider, sound_menu, toggle
-from sparsekit.lab._view import asset
 from sparsekit.lab._workbench.options import OptionsPanel
 
 BOXES = {  # the label and the hint of each of the job's overrides

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparsekit._display.scope import Track, pooled
 from sparsekit.audio.files import AudioReader
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.lab._scope import Track, pooled
 from sparsekit.methods.blocks import Plan
 
 STEP = 1024  # samples to one value of the outline, as in `Plan.clipped`

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import sparsekit as sk
-from sparsekit.lab._comparison import before_after, describe
-from sparsekit.lab._scope import Scope, Track, clipped_shares, level_lines
-from sparsekit.lab._view import View
+from sparsekit._display.comparison import before_after, describe
+from sparsekit._display.scope import Scope, Track, clipped_shares, level_lines
+from sparsekit._display.view import View
 from sparsekit.lab._workbench.job import Job
 from sparsekit.lab._workbench.recording import Recording
 from sparsekit.methods import get_method

@@ -11,10 +11,10 @@ from typing import Any
 
 import ipywidgets
 
+from sparsekit._display.view import View
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._live import TimeLeft, start_in_background
 from sparsekit.lab._readers_code import plain_words
-from sparsekit.lab._view import View
 from sparsekit.lab._workbench import export, layout
 from sparsekit.lab._workbench.job import clean_path
 from sparsekit.lab._workbench.upload import LIMIT_MB

@@ -9,8 +9,8 @@ import anywidget
 import traitlets
 
 from sparsekit._atomic import atomic_write
+from sparsekit._display.view import asset
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._view import asset
 
 LIMIT_MB = 200
 

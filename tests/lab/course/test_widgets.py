@@ -9,9 +9,9 @@ import ipywidgets
 import pytest
 
 from sparsekit import lab
+from sparsekit._display.view import render
 from sparsekit.lab import course
 from sparsekit.lab._live import compute
-from sparsekit.lab._view import render
 
 LESSONS = [module.name for module in pkgutil.iter_modules(course.__path__)]
 

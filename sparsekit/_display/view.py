@@ -18,9 +18,9 @@ from numpy.typing import ArrayLike
 
 from sparsekit._checks import as_audio, as_rate
 from sparsekit._console import for_console
+from sparsekit._display.picture import Layouts, encode_figure, planes
+from sparsekit._display.scope import MOST_CHANNELS, Scope
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._picture import Layouts, encode_figure, planes
-from sparsekit.lab._scope import MOST_CHANNELS, Scope
 
 SCOPE_SCRIPTS = "scope-draw.js", "scope.js"
 _LONGEST_CLIP_S = 30

@@ -7,10 +7,10 @@ from matplotlib.ticker import MultipleLocator
 from numpy.typing import ArrayLike
 
 from sparsekit._checks import as_audio, as_rate
+from sparsekit._display.plots import COLOURS, figure, spectrograms, waveform
+from sparsekit._display.scope import MOST_CHANNELS, Scope, Track, clipped_shares, level_lines
+from sparsekit._display.view import View, playable
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._plots import COLOURS, figure, spectrograms, waveform
-from sparsekit.lab._scope import MOST_CHANNELS, Scope, Track, clipped_shares, level_lines
-from sparsekit.lab._view import View, playable
 from sparsekit.metrics import sdr
 
 _VERBS = {

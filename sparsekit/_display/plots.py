@@ -17,7 +17,7 @@ from matplotlib.text import Text
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from sparsekit.lab._view import View
+from sparsekit._display.view import View
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
