@@ -15,7 +15,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.fft import next_fast_len
 
 from sparsekit import steps
 from sparsekit.errors import SparsekitError, SparsekitWarning
@@ -165,7 +164,9 @@ def denoise(y: np.ndarray, sr: int, sigma: float, method: str = "plain-cosparse"
 
 def framing(sr: int, method: str) -> tuple[np.ndarray, int, steps.Transform, int]:
     """The window w, the hop, the transform A and the context b (section III-C)."""
-    hop = next_fast_len(max(round(FRAME_SECONDS * sr / 4), 4), real=True)  # suits the FFT
+    hop = max(round(FRAME_SECONDS * sr / 4), 4)
+    while pow(2 * 3 * 5, hop, hop):                            # the FFT likes no other factors
+        hop += 1
     length = 4 * hop                                           # 75 % overlap
     b = 0 if method.startswith("plain") else CONTEXT           # a plain block is one frame
     return steps.make_window("hamming", length), hop, steps.DFT(length, REDUNDANCY), b

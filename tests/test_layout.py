@@ -105,8 +105,8 @@ def test_the_reference_is_made_of_public_steps():
     assert "steps._" not in MODULES["sparsekit.reference"].read_text("utf-8")
 
 
-def test_importing_the_package_loads_neither_study_nor_lab():
-    code = "import sys, sparsekit; print(*sys.modules)"
+def test_restoring_loads_neither_study_nor_lab():
+    code = "import sys, sparsekit; sparsekit.declip; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert "sparsekit.methods" in loaded
     assert {"sparsekit.study", "sparsekit.lab"}.isdisjoint(loaded)

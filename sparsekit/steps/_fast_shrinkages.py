@@ -9,18 +9,6 @@ from sparsekit._compiled import kernel, mirror
 from sparsekit.steps.patterns import as_pattern
 
 
-def takes(z: np.ndarray, mu: float | np.ndarray) -> bool:
-    """Whether these are a stack and its strengths as the solvers pass them."""
-    return (
-        isinstance(z, np.ndarray)
-        and isinstance(mu, np.ndarray)
-        and z.ndim == 3
-        and z.dtype in (np.float32, np.complex64)
-        and mu.dtype == np.float32
-        and mu.shape == (len(z), 1, 1)
-    )
-
-
 def keep_largest(z: np.ndarray, k: np.ndarray) -> np.ndarray:
     out = np.empty(z.shape, z.dtype)
     _keep_largest(np.ascontiguousarray(z), np.minimum(k.ravel(), z.shape[-1]).astype(int), out)

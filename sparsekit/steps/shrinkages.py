@@ -4,10 +4,13 @@ Coefficients have shape (..., frames, bins). The strength μ is a number, or an 
 broadcasts against them. S₀ changes nothing and S_∞ gives zero.
 """
 
+from functools import cache
+from importlib.util import find_spec
+from types import ModuleType
+
 import numpy as np
 
 from sparsekit.errors import SparsekitError
-from sparsekit.steps import _fast_shrinkages as _compiled
 from sparsekit.steps.patterns import as_pattern
 
 Strength = float | np.ndarray
@@ -39,8 +42,8 @@ def drop_smallest(z: np.ndarray, mu: Strength) -> np.ndarray:
     """
     k = np.maximum(z.shape[-1] - np.floor(mu), 0)
     _refuse_negative(k, "k")
-    if _compiled.takes(z, mu):  # the same, quicker, for the solvers' single-precision stacks
-        return _compiled.keep_largest(z, k)
+    if _is_stack(z, mu) and (compiled := _compiled()):  # the same, quicker
+        return compiled.keep_largest(z, k)
     return keep_largest(z, k)
 
 
@@ -105,8 +108,8 @@ def persistent_empirical_wiener(z: np.ndarray, mu: Strength, pattern: np.ndarray
     [0.25, 0.0]
     """
     _refuse_negative(mu, "mu")
-    if _compiled.takes(z, mu):  # the same, quicker, for the solvers' single-precision stacks
-        return _compiled.persistent_empirical_wiener(z, mu, pattern)
+    if _is_stack(z, mu) and (compiled := _compiled()):  # the same, quicker
+        return compiled.persistent_empirical_wiener(z, mu, pattern)
     return z * _one_minus(mu**2, neighbourhood_energy(z, pattern))
 
 
@@ -129,6 +132,28 @@ def neighbourhood_energy(z: np.ndarray, pattern: np.ndarray) -> np.ndarray:
     for t, f in np.argwhere(pattern):
         energy += float(pattern[t, f]) ** 2 * power[..., t : t + frames, f : f + bins]
     return energy
+
+
+def _is_stack(z: np.ndarray, mu: Strength) -> bool:
+    """Whether these are a single-precision stack and its strengths as the solvers pass them."""
+    return (
+        isinstance(z, np.ndarray)
+        and isinstance(mu, np.ndarray)
+        and z.ndim == 3
+        and z.dtype in (np.float32, np.complex64)
+        and mu.dtype == np.float32
+        and mu.shape == (len(z), 1, 1)
+    )
+
+
+@cache
+def _compiled() -> ModuleType | None:
+    """The compiled twins, where numba is installed."""
+    if find_spec("numba") is None:
+        return None
+    from sparsekit.steps import _fast_shrinkages
+
+    return _fast_shrinkages
 
 
 def _one_minus(threshold: Strength, size: np.ndarray) -> np.ndarray:

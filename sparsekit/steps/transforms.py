@@ -1,9 +1,10 @@
 """Redundant frequency transforms of one frame, as tight frames: AᴴA = I, and D = Aᴴ."""
 
 from abc import ABC, abstractmethod
+from functools import cache
+from types import ModuleType
 
 import numpy as np
-import scipy.fft
 
 from sparsekit._checks import as_integer, as_number
 
@@ -63,11 +64,11 @@ class DFT(Transform):
 
     def analyse(self, x: np.ndarray) -> np.ndarray:
         """z = Ax."""
-        return scipy.fft.rfft(x, self.size, norm="ortho")
+        return _fft().rfft(x, self.size, norm="ortho")
 
     def synthesise(self, z: np.ndarray) -> np.ndarray:
         """x = Aᴴz = Dz."""
-        return scipy.fft.irfft(z, self.size, norm="ortho")[..., : self.length]
+        return _fft().irfft(z, self.size, norm="ortho")[..., : self.length]
 
 
 class DCT(Transform):
@@ -75,8 +76,22 @@ class DCT(Transform):
 
     def analyse(self, x: np.ndarray) -> np.ndarray:
         """z = Ax."""
+        import scipy.fft
+
         return scipy.fft.dct(x, n=self.size, norm="ortho")
 
     def synthesise(self, z: np.ndarray) -> np.ndarray:
         """x = Aᴴz = Dz."""
+        import scipy.fft
+
         return scipy.fft.idct(z, norm="ortho")[..., : self.length]
+
+
+@cache
+def _fft() -> ModuleType:
+    """SciPy's FFT, which is the quicker on many frames at once, or else NumPy's."""
+    try:
+        import scipy.fft
+    except ModuleNotFoundError:
+        return np.fft
+    return scipy.fft

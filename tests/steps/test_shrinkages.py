@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 from sparsekit import SparsekitError, steps
-from sparsekit.steps import _fast_shrinkages
+from sparsekit.steps import shrinkages
 
 PATTERNS = steps.make_patterns("music")
 SHRINKAGES = [
@@ -70,7 +70,8 @@ def test_the_six_patterns_differ_and_hold_their_middle(scale):
 def test_compiled_selection_equals_the_readable_one(z, dropped, with_ties):
     z = np.round(z.real) if with_ties else z
     mu = np.array([dropped, 1], np.float32).reshape(2, 1, 1)
-    assert _fast_shrinkages.takes(z, mu) and not _fast_shrinkages.takes(z, mu.astype(float))
+    assert shrinkages._is_stack(z, mu) and not shrinkages._is_stack(z, mu.astype(float))
+    assert shrinkages._compiled()
     readable = steps.drop_smallest(z, mu.astype(float))
     np.testing.assert_array_equal(steps.drop_smallest(z, mu), readable)
 
