@@ -6,9 +6,11 @@ are fixed: the shrinkage and the entropy see them, but they are never transforme
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from sparsekit._shrinkage import for_problems
 from sparsekit.solvers.adaptive import Selection
 from sparsekit.solvers.generic import Estimate, Iterate, generic_algorithm
 from sparsekit.steps.entropy import residual_entropy
@@ -65,17 +67,9 @@ def adaptive_after_past(
     noisy = transform.analyse(ball.centre)
 
     def loop(choice: np.ndarray, mu: np.ndarray, z: np.ndarray, most: int) -> Estimate:
-        social = _ShrinkAfterPast(shrink, patterns, choice, past)
-
-        def follow(iterate: Iterate) -> None:
-            if (done := iterate.residual <= beta).any():  # these now leave the stack
-                social.only_for(iterate.active[~done])
-            if callback is not None:
-                callback(iterate)
-
         return generic_algorithm(
-            ball, transform, social, geometric_update(alpha), mu, z,
-            beta=beta, max_iterations=most, callback=follow,
+            ball, transform, _ShrinkAfterPast(shrink, patterns, choice, past),
+            geometric_update(alpha), mu, z, beta=beta, max_iterations=most, callback=callback,
         )  # fmt: skip
 
     trials = [loop(np.full(len(noisy), k), mu, noisy, trial_iterations) for k, mu in enumerate(mus)]
@@ -99,18 +93,26 @@ class _ShrinkAfterPast:
         self, shrink: Social, patterns: Sequence[np.ndarray], choice: np.ndarray, past: np.ndarray
     ) -> None:
         self.shrink, self.patterns, self.choice, self.past = shrink, patterns, choice, past
-        self.only_for(np.arange(len(choice)))
 
-    def only_for(self, running: np.ndarray) -> None:
-        self.groups = []
-        for k in np.unique(self.choice[running]):
-            rows = np.flatnonzero(self.choice[running] == k)
-            unseen = max(self.past.shape[1] - len(self.patterns[k]) // 2, 0)  # beyond its reach
-            self.groups.append((rows, self.patterns[k], self.past[running[rows], unseen:]))
+    def for_problems(self, problems: np.ndarray) -> "_ShrinkAfterPast":
+        shrink = for_problems(self.shrink, problems)
+        return _ShrinkAfterPast(shrink, self.patterns, self.choice[problems], self.past[problems])
+
+    @cached_property
+    def groups(self) -> list[tuple[np.ndarray, Social, np.ndarray, np.ndarray]]:
+        """For each pattern its problems, their shrinkage, itself, and the past within its reach."""
+        groups = []
+        for k in np.unique(self.choice):
+            rows, pattern = np.flatnonzero(self.choice == k), self.patterns[k]
+            unseen = max(self.past.shape[1] - len(pattern) // 2, 0)
+            groups.append(
+                (rows, for_problems(self.shrink, rows), pattern, self.past[rows, unseen:])
+            )
+        return groups
 
     def __call__(self, z: np.ndarray, mu: np.ndarray) -> np.ndarray:
         shrunk = np.empty_like(z)
-        for rows, pattern, past in self.groups:
+        for rows, shrink, pattern, past in self.groups:
             together = np.concatenate([past, z[rows]], axis=1)
-            shrunk[rows] = self.shrink(together, mu[rows], pattern)[:, past.shape[1] :]
+            shrunk[rows] = shrink(together, mu[rows], pattern)[:, past.shape[1] :]
         return shrunk

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sparsekit._checks import as_integer, as_number, one_of
+from sparsekit._shrinkage import for_problems, wrapped
 from sparsekit.errors import SparsekitError
 from sparsekit.solvers._dual import require_shape, update_dual
 from sparsekit.steps.projections import Constraint, project_analysis, project_synthesis
@@ -108,7 +109,7 @@ def generic_algorithm(
     mu = _one_per_problem(mu, z)
     final_mw, final_z, final_mu = np.empty_like(z), np.empty_like(z), mu.copy()
     iterations, active, theta = np.zeros(len(z), int), np.arange(len(z)), constraint
-    u = np.zeros_like(z)
+    u, shrink = np.zeros_like(z), for_problems(shrink, active)
 
     for i in range(1, last + 1):
         w = project(z - u, transform, theta)
@@ -126,6 +127,7 @@ def generic_algorithm(
             final_mw[leaving], final_z[leaving] = mw[done], z[done]
             final_mu[leaving], iterations[leaving] = mu[leaving], i
             active, theta, z, u = active[~done], theta[~done], z[~done], u[~done]
+            shrink = for_problems(shrink, np.flatnonzero(~done))
         if len(active) == 0:
             break
 
@@ -154,12 +156,16 @@ def _among_samples(
 ) -> Estimate:
     """The same loop with M = I on the samples, and D·S_μ·Dᴴ as its shrinkage."""
 
-    def shrink_signal(x: np.ndarray, mu: np.ndarray) -> np.ndarray:
-        coefficients = transform.analyse(x)
-        return transform.synthesise(require_shape(shrink(coefficients, mu), coefficients.shape))
+    def on_signals(shrink: Shrink) -> Shrink:
+        def shrink_signal(x: np.ndarray, mu: np.ndarray) -> np.ndarray:
+            z = transform.analyse(x)
+            return transform.synthesise(require_shape(shrink(z, mu), z.shape))
 
+        return shrink_signal
+
+    shrink = wrapped(shrink, on_signals)
     samples, dz = _Samples(transform.length, redundancy=1), transform.synthesise(z)
-    found = generic_algorithm(constraint, samples, shrink_signal, update, mu, dz, **loop)
+    found = generic_algorithm(constraint, samples, shrink, update, mu, dz, **loop)
     return replace(found, mw=transform.analyse(found.mw), z=transform.analyse(found.z))
 
 

@@ -17,6 +17,7 @@ if _typing.TYPE_CHECKING:  # the public names
         principal_axes,
         to_axes,
     )
+    from sparsekit.steps.contract import shrinkage
     from sparsekit.steps.cosine_sine import CosineSine
     from sparsekit.steps.entropy import residual_entropy, residual_histogram, sturges_bins
     from sparsekit.steps.frames import (

@@ -11,11 +11,13 @@ from types import ModuleType
 import numpy as np
 
 from sparsekit.errors import SparsekitError
+from sparsekit.steps.contract import shrinkage
 from sparsekit.steps.patterns import as_pattern
 
 Strength = float | np.ndarray
 
 
+@shrinkage(strength="kept")
 def keep_largest(z: np.ndarray, k: int | np.ndarray) -> np.ndarray:
     """H_k(z): keep the k coefficients of largest magnitude in each frame, and zero the others.
 
@@ -27,11 +29,14 @@ def keep_largest(z: np.ndarray, k: int | np.ndarray) -> np.ndarray:
     [0.0, -4.0, 3.0]
     """
     _refuse_negative(k, "k")
+    if isinstance(k, np.ndarray) and k.dtype.kind == "i" and _is_stack(z, k.astype(np.float32)):
+        return drop_smallest(z, (z.shape[-1] - k).astype(np.float32))  # which is compiled
     order = np.argsort(-np.abs(z), axis=-1, kind="stable")
     rank = np.argsort(order, axis=-1)
     return np.where(rank < k, z, 0)
 
 
+@shrinkage(strength="dropped")
 def drop_smallest(z: np.ndarray, mu: Strength) -> np.ndarray:
     """S_μ = H_(P−μ): `keep_largest`, turned so that a larger μ shrinks more, as in the papers.
 
@@ -83,6 +88,7 @@ def empirical_wiener(z: np.ndarray, mu: Strength) -> np.ndarray:
     return z * _one_minus(mu**2, np.abs(z) ** 2)
 
 
+@shrinkage(pattern=True)
 def windowed_group_lasso(z: np.ndarray, mu: Strength, pattern: np.ndarray) -> np.ndarray:
     """S_μ(Z|Γ) = Z · (1 − μ/‖Z_P ∘ Γ‖)₊: WGL, the lasso judged by a coefficient's neighbours.
 
@@ -96,6 +102,7 @@ def windowed_group_lasso(z: np.ndarray, mu: Strength, pattern: np.ndarray) -> np
     return z * _one_minus(mu, np.sqrt(neighbourhood_energy(z, pattern)))
 
 
+@shrinkage(pattern=True)
 def persistent_empirical_wiener(z: np.ndarray, mu: Strength, pattern: np.ndarray) -> np.ndarray:
     """S_μ(Z|Γ) = Z · (1 − μ²/‖Z_P ∘ Γ‖²)₊: PEW (Gaultier et al. 2017, eq. 4).
 

@@ -1,6 +1,5 @@
 """The six methods of the framework, for both tasks (Gaultier et al. 2017, Tables I, II, V, VI)."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -16,9 +15,9 @@ from sparsekit.methods._plumbing.constraints import constraints
 from sparsekit.methods._plumbing.framewise import Batch, RestoredBatch, restore_framewise
 from sparsekit.methods._plumbing.framing import Framing
 from sparsekit.methods._plumbing.gauge import Gauge, iterations_to_decay
+from sparsekit.methods._plumbing.shrinking import shrinkage_of
 from sparsekit.methods._recipes.framework_options import (
     IDLE,
-    counts,
     framework_options,
     framework_presets,
     framework_quick,
@@ -26,18 +25,9 @@ from sparsekit.methods._recipes.framework_options import (
     with_span,
 )
 from sparsekit.solvers.adaptive import adaptive_algorithm
-from sparsekit.solvers.generic import Shrink, generic_algorithm
+from sparsekit.solvers.generic import generic_algorithm
 from sparsekit.steps.projections import Constraint
 from sparsekit.steps.schedules import Update
-
-_SHRINKAGES: dict[str, Callable[..., np.ndarray]] = {
-    "largest": steps.drop_smallest,
-    "hard": steps.hard_threshold,
-    "soft": steps.soft_threshold,
-    "wiener": steps.empirical_wiener,
-    "wgl": steps.windowed_group_lasso,
-    "pew": steps.persistent_empirical_wiener,
-}
 
 
 class _Parts:
@@ -49,7 +39,9 @@ class _Parts:
         kind = steps.DFT if settings["transform"] == "dft" else steps.DCT
         self.transform = kind(self.framing.length, settings["redundancy"])
         self.patterns = patterns_of(self.settings)
-        self.shrinks = [_shrink(settings["shrinkage"], p) for p in self.patterns.values()]
+        shrinkage = shrinkage_of(settings)
+        self.counts = shrinkage.counts
+        self.shrinks = [shrinkage.under(p, counting=self.counts) for p in self.patterns.values()]
 
     def cut(self, x: np.ndarray) -> np.ndarray:
         return steps.cut(x, self.framing.length, self.framing.hop)
@@ -80,7 +72,7 @@ class _Parts:
         """Run the loop on one batch. ``first_threshold`` gives μ⁽⁰⁾ for a pattern."""
         settings, bins, names = self.settings, self.transform.bins, list(self.patterns)
         mus: list[float | np.ndarray]
-        if counts(settings):
+        if self.counts:
             mus = [bins - 1] * len(names)
             growth, step = settings.get("growth", 0), settings.get("step", 1)
             update = steps.growth_update(bins, growth, step)
@@ -160,30 +152,6 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work, *, model: str) 
         return replace(restored, frames=filtered)
 
     return parts.over(signal, restore_batch, work)
-
-
-def _shrink(shrinkage: str | Callable[..., np.ndarray], pattern: np.ndarray) -> Shrink:
-    """S_μ as a function of (z, mu) alone."""
-    function = _SHRINKAGES[shrinkage] if isinstance(shrinkage, str) else shrinkage
-    if function is steps.keep_largest:  # it takes k = P − μ
-        function = steps.drop_smallest
-    signature = inspect.signature(function)
-    required = [p for p in signature.parameters.values() if p.default is p.empty]
-    extra = (pattern,) if len(required) == 3 else ()
-    try:
-        signature.bind(None, None, *extra)
-    except TypeError:
-        raise SparsekitError(
-            f"a shrinkage takes (z, mu) or (z, mu, pattern), not {signature}"
-        ) from None
-
-    def shrink(z: np.ndarray, mu: np.ndarray) -> np.ndarray:
-        shrunk = function(z, mu, *extra)
-        if not isinstance(shrunk, np.ndarray):
-            raise SparsekitError(f"the shrinkage must return an array, not {shrunk!r}")
-        return shrunk.astype(z.dtype, copy=False)
-
-    return shrink
 
 
 def _guarded_update(update: Update) -> Update:

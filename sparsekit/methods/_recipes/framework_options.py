@@ -16,6 +16,7 @@ from sparsekit.methods._plumbing.framing import (
     SURVEY_FRAMES,
     Framing,
 )
+from sparsekit.methods._plumbing.shrinking import ALONE, shrinkage_among, shrinkage_of
 from sparsekit.steps.patterns import MAX_PATTERN_SIZE, PATTERN_NAMES, as_pattern, make_patterns
 
 
@@ -42,7 +43,7 @@ def _accept_update(value: Any) -> Callable[..., Any]:
 
 def counts(settings: Settings) -> bool:
     """Whether μ counts the dropped coefficients. Otherwise it is a threshold."""
-    return settings["shrinkage"] in ("largest", steps.drop_smallest, steps.keep_largest)
+    return shrinkage_of(settings).counts
 
 
 def with_span(settings: Settings, framing: Framing, sr: int) -> Settings:
@@ -61,7 +62,7 @@ def with_span(settings: Settings, framing: Framing, sr: int) -> Settings:
 def patterns_of(settings: Settings) -> dict[str, np.ndarray]:
     """The patterns that a run may use, by name. A plain method's is the coefficient alone."""
     if "pattern_span" not in settings:
-        return {"": np.ones((1, 1))}
+        return {"": ALONE}
     stock = make_patterns(settings["pattern_span"])
     if "pattern" in settings:
         own = settings["pattern"]
@@ -71,11 +72,6 @@ def patterns_of(settings: Settings) -> dict[str, np.ndarray]:
     return {name: stock[p] if isinstance(p, str) else p for name, p in wanted.items()}
 
 
-_SHRINKAGE = Option(
-    "shrinkage", object, "largest",
-    "S: a name, or your function (z, mu) or (z, mu, pattern), where mu is a threshold",
-    choices=("largest", "hard", "soft", "wiener"), accept=function_of("shrinkage", "z, mu"),
-)  # fmt: skip
 BETA = Option("beta", float, 1e-3, "β: stop at this relative residual", 1e-6, 1)
 MAX_ITERATIONS = Option("max_iterations", int, 10_000, "most iterations for a frame", 1, 10**6)
 
@@ -90,7 +86,7 @@ _COMMON = (
 )  # fmt: skip
 _FAMILIES = {
     "plain": (
-        _SHRINKAGE,
+        shrinkage_among("largest", "hard", "soft", "wiener"),
         Option("step", int, 1, "coefficients added at each iteration", 1, 1024),
         Option("growth", float, 0.0, "or this share of those kept, if it is more", 0, 1),
     ),
@@ -107,8 +103,7 @@ _FAMILIES = {
     ),
 }  # fmt: skip
 _NOT_PLAIN = (
-    Option("shrinkage", object, "pew", _SHRINKAGE.help, choices=("pew", "wgl"),
-           accept=_SHRINKAGE.accept),
+    shrinkage_among("pew", "wgl"),
     Option("pattern_span", int, 5, "frames and bins that a named pattern spans (odd)",
            1, MAX_PATTERN_SIZE),
     Option("context", int, 5, "b: frames on each side of the one that is kept", 0, 32),
