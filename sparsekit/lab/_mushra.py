@@ -30,7 +30,7 @@ class Mushra(anywidget.AnyWidget):
         Begin with a page whose ratings are not kept.
     """
 
-    _esm = asset("mushra-player.js") + asset("mushra.js")
+    _esm = asset("keys.js") + asset("mushra-player.js") + asset("mushra.js")
     _css = asset("lab.css") + asset("mushra.css")
     _screen = traitlets.Dict().tag(sync=True)
     _sounds = traitlets.Dict().tag(sync=True)

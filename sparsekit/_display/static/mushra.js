@@ -69,7 +69,7 @@ function ratingPage(screen, sounds, send) {
     // A slider starts at 0, so choosing 0 changes nothing and fires no event.
     const rateZero = () => screen.scores[position] === null && !slider.valueAsNumber && (hear(), rate());
     slider.onpointerup = rateZero;
-    slider.onkeyup = (event) => ["Home", "ArrowDown"].includes(event.key) && rateZero();
+    slider.onkeyup = (event) => ["Home", "ArrowDown", "ArrowLeft", "PageDown"].includes(event.key) && rateZero();
     return make("div", { className: "sk-mushra-column" }, make("output"), slider, players[position + 1]);
   });
 
@@ -109,7 +109,7 @@ function ratingPage(screen, sounds, send) {
     make("div", { className: "sk-mushra-desk" }, scale, ...columns),
     canvas,
     make("div", { className: "sk-small" }, screen.credit ? `${screen.credit}. ` : "",
-      "Drag over the waveform to loop a stretch. Keys: R and the letters switch, space pauses."),
+      "Drag over the waveform to loop a stretch. Keys: R and the letters switch, space pauses, the arrows move a slider."),
     row(back, button(onward, () => send("next"), "sk-main"), status, button("Stop for now", () => send("leave"))),
   ];
   return { parts, show, press, pause: player.pause };
@@ -118,7 +118,7 @@ function ratingPage(screen, sounds, send) {
 function render({ model, el }) {
   el.classList.add("sk-view", "sk-mushra", "tex2jax_ignore", "mathjax_ignore");
   el.tabIndex = 0;
-  el.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the letters and the space bar
+  keepKeys(el);
   const error = make("div", { className: "sk-error", role: "alert" });
   let turn = null, page = null;
 
@@ -143,9 +143,7 @@ function render({ model, el }) {
   el.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const ownSpace = event.key === " " && event.target.matches("button:not(.sk-sound)");
-    if (ownSpace || !page?.press(event.key)) return;
-    event.preventDefault();
-    event.stopPropagation();
+    if (!ownSpace && page?.press(event.key)) event.preventDefault();
   };
   model.on("change:_screen", show);
   model.on("change:_sounds", show);
