@@ -153,7 +153,7 @@ def page_html(parts: Mapping[str, Any], heading: str = "") -> str:
         html += "</div>"
     html += f"{parts.get('html', '')}</div>"
     if parts.get("clips") or "sk-copy" in parts.get("html", ""):
-        scripts = ["player.js", *(SCOPE_SCRIPTS if "scope" in parts else ()), "page.js"]
+        scripts = ["keys.js", "player.js", *(SCOPE_SCRIPTS if "scope" in parts else ()), "page.js"]
         html += f"<script>(() => {{\n{''.join(map(asset, scripts))}}})();</script>"
     return html
 

@@ -56,7 +56,7 @@ class TimeLeft:
 class Screen(anywidget.AnyWidget):
     """The figure, the player and the words, with a progress bar and a place for an error."""
 
-    _esm = asset("player.js") + asset("points.js") + asset("widget.js")
+    _esm = "".join(map(asset, ["keys.js", "player.js", "points.js", "widget.js"]))
     _css = asset("lab.css")
     _view = traitlets.Dict().tag(sync=True)
     busy = traitlets.Bool().tag(sync=True)

@@ -14,10 +14,10 @@ const row = (...parts) => make("div", { className: "sk-mushra-row" }, ...parts);
 function welcome({ pages }, send) {
   const name = make("input", { type: "text", maxLength: 100, autocomplete: "off" });
   const start = () => send("start", { name: name.value });
-  name.onkeydown = (event) => event.key === "Enter" && !event.isComposing && start();
+  name.addEventListener("keydown", (event) => event.key === "Enter" && !event.isComposing && start());
   return [
     paragraph(
-      `On each of ${pages} page${pages > 1 ? "s" : ""} you will compare several unnamed sounds ` +
+      `On ${pages > 1 ? `each of ${pages} pages` : "one page"} you will compare several unnamed sounds ` +
         "with a reference, and rate how close each comes to it. Wear headphones, and start with " +
         "the volume low. Your ratings are saved as you go: to resume, give the same name again.",
     ),

@@ -6,6 +6,7 @@ for (const root of document.querySelectorAll(".sk-plain-audio")) {
     bytes: Uint8Array.from(atob(audio.src.split(",")[1]), (c) => c.charCodeAt(0)).buffer,
   }));
   root.className = "";
+  keepKeys(root.parentElement);
   const player = createPlayer(root), still = root.parentElement.querySelector("img[data-scope]");
   player.load(files, Number(root.dataset.rate), still ? "Restored" : "").then((clips) => {
     if (!still) return;

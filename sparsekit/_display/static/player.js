@@ -4,8 +4,6 @@ function createPlayer(root) {
   const FADE = 0.006; // seconds: long enough to hide a click, too short to hear
   root.classList.add("sk-player");
   root.tabIndex = 0;
-  root.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the digits and the space bar
-  addEventListener("keydown", letSaveAndRunThrough, true);
   root.setAttribute("role", "group");
   root.setAttribute("aria-label", "Comparison player");
   root.innerHTML = `
@@ -161,18 +159,6 @@ function createPlayer(root) {
     solo: (channel) => (channel === only ? draw() : change(() => (only = channel))),
     watch: (callback) => ((watcher = callback), (canvas.hidden = true)), // it draws in place of the small outline
   };
-}
-
-// Jupyter's shortcuts are all off inside a view, but the reader must still save and run cells.
-function letSaveAndRunThrough({ key, ctrlKey, metaKey, shiftKey, target }) {
-  const command = ctrlKey || metaKey;
-  if (!((key === "s" && command) || (key === "Enter" && (command || shiftKey)))) return;
-  if (!target.closest?.(".sk-view, .sk-live")) return;
-  for (let part; (part = target.closest("[data-lm-suppress-shortcuts]")); ) {
-    const { dataset } = part;
-    delete dataset.lmSuppressShortcuts;
-    setTimeout(() => (dataset.lmSuppressShortcuts = "true"));
-  }
 }
 
 function enableCopying(root) {

@@ -14,7 +14,7 @@ function createScope(root, player, ask) {
       <label title="Play only the channel that is drawn"><input type="checkbox"> alone</label>
       <span class="sk-legend"></span>
     </div>
-    <div class="sk-plot"><canvas tabindex="0" role="img" data-lm-suppress-shortcuts="true"
+    <div class="sk-plot"><canvas tabindex="0" role="img"
       aria-label="Overview, waveform and spectrogram. Plus and minus zoom, and the arrows pan."></canvas><i></i></div>`;
   const [tools, menu, alone, legend, canvas, playhead] = [".sk-tools", "select", "input", ".sk-legend", "canvas", "i"].map(
     (selector) => root.querySelector(selector),

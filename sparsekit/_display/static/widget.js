@@ -11,8 +11,7 @@ function fit(whole, screen, image) {
 
 // Digits and the space bar reach the player from every control that has no use for them.
 function shareKeys(whole, player) {
-  whole.tabIndex = -1;
-  whole.dataset.lmSuppressShortcuts = "true";
+  keepKeys(whole);
   const typing = (target) => target.isContentEditable || target.matches("textarea, input:not([type=checkbox])");
   whole.addEventListener("keydown", (event) => {
     const clicks = event.key === " " && event.target.matches("button, input, summary");

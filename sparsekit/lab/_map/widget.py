@@ -39,7 +39,7 @@ _MADE_BY: "WeakKeyDictionary[MapView, tuple[str, str]]" = WeakKeyDictionary()  #
 
 
 class _MapScreen(Screen):
-    _esm = "".join(map(asset, ["player.js", "points.js", "widget.js"])).replace(
+    _esm = "".join(map(asset, ["keys.js", "player.js", "points.js", "widget.js"])).replace(
         "export default", "const plainScreen ="
     ) + asset("map.js")
     _css = asset("lab.css") + asset("map.css")

@@ -34,7 +34,7 @@ _SAMPLES_PER_BYTE = 6  # of an MP3 that states no length
 
 
 class _BenchScreen(Screen):
-    _esm = "".join(map(asset, [*SCOPE_SCRIPTS, "player.js", "points.js", "widget.js"]))
+    _esm = "".join(map(asset, [*SCOPE_SCRIPTS, "keys.js", "player.js", "points.js", "widget.js"]))
     _css = asset("lab.css") + asset("bench.css")
 
 

@@ -56,7 +56,6 @@ function render({ model, el }) {
       };
     }
   }
-  board.dataset.lmSuppressShortcuts = true; // or JupyterLab takes the arrows for itself
   board.onpointerdown = (event) => {
     if (event.button !== 0) return;
     board.setPointerCapture(event.pointerId);
