@@ -1,6 +1,7 @@
 """The arguments and messages of `sparsekit ratings`."""
 
 import argparse
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,8 @@ def add_parser(commands: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.plot:
         one_of(Path(args.plot).suffix.lower(), (".png", ".pdf", ".svg"), "plot format")
+        if args.csv and Path(args.csv).resolve() == Path(args.plot).resolve():
+            raise SparsekitError("--csv and --plot name the same file")
     try:
         ratings = study.read_ratings(args.files, test=args.test, tolerance_db=args.tolerance_db)
     except SparsekitError as error:
@@ -44,13 +47,27 @@ def run(args: argparse.Namespace) -> int:
         for keyword, flag in _FLAGS.items():
             message = message.replace(keyword, flag)
         raise SparsekitError(message) from None
-    if args.csv:
-        study.export_ratings(ratings, args.csv, overwrite=args.force)
-    kept = (
-        study.screen_listeners(ratings, share=1)
-        if args.keep_all
-        else study.screen_listeners(ratings)
-    )
+    # Both files are checked first and appear last, so a run that fails leaves nothing in the way.
+    with ExitStack() as outputs:
+        table, picture = (
+            path and outputs.enter_context(atomic_write(path, overwrite=args.force))
+            for path in (args.csv, args.plot)
+        )
+        if table:
+            study.export_ratings(ratings, table, overwrite=True)
+        kept = _analyse(ratings, args.keep_all)
+        if picture:
+            from matplotlib.figure import Figure
+
+            figure = Figure(figsize=(8, 4), layout="constrained")
+            study.plot_ratings(kept, ax=figure.subplots())
+            figure.savefig(picture, format=Path(args.plot).suffix[1:].lower(), dpi=150)
+    return 0
+
+
+def _analyse(ratings: "pd.DataFrame", keep_all: bool) -> "pd.DataFrame":
+    """Print the statistics, and return the ratings that count."""
+    kept = study.screen_listeners(ratings, **({"share": 1} if keep_all else {}))
     listeners = kept["listener"].nunique()
     print(f"{listeners} of {ratings['listener'].nunique()} listeners count.")
     _show("Mean score, with its 95 % interval over listeners", study.rating_summary(kept))
@@ -61,14 +78,7 @@ def run(args: argparse.Namespace) -> int:
         if kept["excerpt"].nunique() > 1:
             both = study.rating_tests(kept, controls=controls, unit="both")
             _show("Paired tests, for other excerpts too", both)
-    if args.plot:
-        from matplotlib.figure import Figure
-
-        figure = Figure(figsize=(8, 4), layout="constrained")
-        study.plot_ratings(kept, ax=figure.subplots())
-        with atomic_write(args.plot, overwrite=args.force) as scratch:
-            figure.savefig(scratch, format=Path(args.plot).suffix[1:].lower(), dpi=150)
-    return 0
+    return kept
 
 
 def _show(title: str, table: "pd.DataFrame") -> None:

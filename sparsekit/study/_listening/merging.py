@@ -46,7 +46,7 @@ def read_ratings(
     pandas.DataFrame
         A row for each ``listener``, ``excerpt`` and ``condition``: its ``role``, the ``score``
         (NaN if none was given), the sound's ``sdr``, the ``page`` and ``position`` at which it
-        was shown, the ``test`` and the ``file``.
+        was shown, the ``test``, the ``file``, and whether the listener ``finished``.
 
     Examples
     --------
@@ -177,6 +177,7 @@ def _without_copies(sheets: list[RatingSheet]) -> list[RatingSheet]:
 
 def _rows(sheet: RatingSheet) -> Iterator[dict[str, Any]]:
     pages = {shown["excerpt"]: page for page, shown in enumerate(sheet.order)}
+    finished = sheet._is_finished()
     for excerpt, facts in sheet.test["excerpts"].items():
         page = pages[excerpt]
         scores = sheet.scores(page)
@@ -193,6 +194,7 @@ def _rows(sheet: RatingSheet) -> Iterator[dict[str, Any]]:
                 "position": position + 1,
                 "test": sheet.test["id"],
                 "file": printable(sheet.path.name),
+                "finished": finished,
             }
 
 

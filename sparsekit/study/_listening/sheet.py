@@ -97,6 +97,13 @@ class RatingSheet:
         latest = {r["condition"]: r["score"] for r in self.ratings if r["excerpt"] == excerpt}
         return [latest.get(condition) for condition in conditions]
 
+    def _is_finished(self) -> bool:
+        """`Mushra` accepts a page only with a 100 on it; another program may not ask for one."""
+        pages = [self.scores(page) for page in range(len(self.order))]
+        had_100 = {rating["excerpt"] for rating in self.ratings if rating["score"] == 100}
+        was_asked = all(page["excerpt"] in had_100 for page in self.order[:-1])
+        return all(None not in scores and (100 in scores or not was_asked) for scores in pages)
+
     def rate(self, page: int, position: int, score: int) -> None:
         """Add a rating. If this raises, the rating is neither on the disk nor in the sheet."""
         shown = self.order[as_integer(page, "the page", 0, len(self.order) - 1)]

@@ -179,7 +179,7 @@ def f_test(contrasts: np.ndarray) -> dict[str, float]:
 
 
 def complete(ratings: "pd.DataFrame") -> "pd.DataFrame":
-    """The rows of the listeners who rated every excerpt in every condition."""
+    """The rows of the listeners who rated every excerpt in every condition, and finished."""
     if not {*_KEYS, "role", "score"} <= {*getattr(ratings, "columns", ())}:
         raise SparsekitError(f"ratings must be a table with {', '.join(_KEYS)}, role and score")
     if ratings.duplicated(_KEYS).any():
@@ -187,11 +187,14 @@ def complete(ratings: "pd.DataFrame") -> "pd.DataFrame":
             "a listener rates one sound twice in this table; merge by read_ratings"
         )
     given = ratings.groupby("listener", sort=False)["score"].count()
-    unfinished = list(
-        given.index[given < ratings["excerpt"].nunique() * ratings["condition"].nunique()]
-    )
-    if len(unfinished) == len(given):
+    finished = given == ratings["excerpt"].nunique() * ratings["condition"].nunique()
+    if not finished.any():
         raise SparsekitError("no listener has rated every sound yet")
+    if "finished" in ratings:  # a table that was made by hand has no such column
+        finished &= ratings.groupby("listener", sort=False)["finished"].all()
+    if not finished.any():
+        raise SparsekitError("no listener has finished yet: every page needs a score of 100")
+    unfinished = list(finished.index[~finished])
     _leave_out(unfinished, "did not finish")
     return ratings[~ratings["listener"].isin(unfinished)]
 

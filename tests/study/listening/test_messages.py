@@ -33,3 +33,17 @@ def test_a_class_that_is_screened_out_is_told_of_keep_all(test, tmp_path, capsys
     assert main(["ratings", str(tmp_path)]) == 1
     assert "--keep-all" in capsys.readouterr().err
     assert main(["ratings", str(tmp_path), "--keep-all"]) == 0
+
+
+def test_a_failed_run_leaves_no_file_in_the_way_of_the_run_that_it_advises(test, tmp_path, capsys):
+    sheet = study.RatingSheet.begin(test, tmp_path / "in", "one")
+    for page, shown in enumerate(sheet.order):
+        for position, condition in enumerate(shown["conditions"]):
+            sheet.rate(page, position, 50 if condition == "reference" else 100)
+    command = ["ratings", str(tmp_path / "in"), "--csv", str(tmp_path / "all.csv")]
+    for more, cause in [([], "--keep-all"), (["--keep-all", "--plot", "no/such.png"], "such.png")]:
+        assert main([*command, *more]) == 1
+        assert cause in capsys.readouterr().err
+        assert [path.name for path in tmp_path.iterdir()] == ["in"]
+    assert main([*command, "--keep-all"]) == 0
+    assert len((tmp_path / "all.csv").read_text("utf-8").splitlines()) == 1 + 8

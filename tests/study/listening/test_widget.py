@@ -5,7 +5,7 @@ import pytest
 
 from sparsekit import SparsekitWarning, lab
 from sparsekit.lab.course.lesson16.widgets import real_ratings
-from sparsekit.study import read_ratings
+from sparsekit.study import read_ratings, screen_listeners
 from sparsekit.study._listening.sheet import RatingSheet
 
 
@@ -102,3 +102,18 @@ def test_the_lesson_shows_ratings_only_once_somebody_has_finished(test, fill, tm
     with pytest.warns(SparsekitWarning, match="did not finish"):
         view = real_ratings(test, tmp_path)
     assert set(view.values["ratings"]["listener"]) == {"script"} and "<img" in view._repr_html_()
+
+
+def test_a_listener_whose_finish_was_refused_has_not_finished(widget, test, fill):
+    fill(test, widget.folder, "another script")
+    rate_page(widget)
+    send(widget, "next")
+    for position in range(4):
+        send(widget, "rate", position=position, score=95)
+    assert "at least one 100" in send(widget, "next")["error"]
+    with pytest.warns(SparsekitWarning, match="did not finish: 'script'"):
+        kept = screen_listeners(read_ratings(widget.folder), share=1)
+    assert set(kept["listener"]) == {"another script"}
+    send(widget, "rate", position=0, score=100)
+    assert send(widget, "next")["stage"] == "done"
+    assert screen_listeners(read_ratings(widget.folder), share=1)["listener"].nunique() == 2
