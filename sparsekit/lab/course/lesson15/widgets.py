@@ -50,9 +50,12 @@ def pairs_view(
     paired.set(title=f"{variant} minus {against}", ylabel=_SCORES[score], xlim=(-0.5, 1.6))
     paired.set_xticks([0, 1], ["Differences", "Mean, 95 % interval"])
     verdict = "holds 0: the order is open" if test.low <= 0 <= test.high else "excludes 0"
+    higher, lower = ("slower", "faster") if score == "time_ratio" else ("better", "worse")
+    average = f"{higher if test.difference > 0 else lower} by {abs(test.difference):.2g}"
     text = (
-        f"{variant} is higher on {test.wins} of {test.files} recordings, and leads by "
-        f"{test.difference:+.2f} on average (p = {test.p:.2g}). The interval {verdict}."
+        f"{variant} is {higher} than {against} on {test.wins} of {test.files} recordings. On "
+        f"average it is {average if test.difference else 'the same'} (p = {test.p:.2g}). "
+        f"The interval {verdict}."
     )
     return lab.View(figure=fig, text=text, values=test.to_dict())
 
