@@ -27,7 +27,8 @@ def imported():
 
 def test_we_require_what_we_import_and_nothing_else():
     extras = PROJECT["optional-dependencies"]
-    optional = modules(extras["pesq"] + extras["dask"])
+    optional = modules(extras["pesq"] + extras["dask"] + extras["teach"])
+    optional |= {name.replace("-", "_") for name in optional}
     assert imported() - optional == modules(PROJECT["dependencies"]) - LOADED_BY_NAME
 
 

@@ -27,7 +27,7 @@ def test_edits_are_kept_and_what_is_missing_comes_back_the_same(course, tmp_path
     ("record", "options", "cause"),
     [
         ('{"version": 1, "seed": "last year"}', ["--seed", "this year"], "another seed"),
-        ('{"version": 2, "seed": "x"}', [], "upgrade sparsekit"),
+        ('{"version": 3, "seed": "x"}', [], "upgrade sparsekit"),
         ("[]", [], "not the record"),
         ('{"version": 1, "seed": "x"}', ["--seed", " "], "seed is empty"),
     ],
