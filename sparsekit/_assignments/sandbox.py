@@ -19,7 +19,7 @@ class SandboxedKernel(AsyncKernelManager):
     course = Unicode(help="The course's folder, which stays out of sight").tag(config=True)
     memory_gb = Float(4, help="The most that one process may take").tag(config=True)
 
-    async def start_kernel(self, **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         self._hand_in = Path(options["cwd"]).resolve()
         self._sockets = tempfile.TemporaryDirectory()
         self.transport, self.ip = "ipc", f"{self._sockets.name}/kernel"
@@ -63,7 +63,7 @@ def sandbox(course: Path) -> list[str]:
 
 def _libraries(course: Path) -> list[str]:
     """Where Python looks for modules, and where it found sparsekit."""
-    paths = dict.fromkeys(os.path.abspath(path) for path in (*sys.path, Path(__file__).parents[2]))
+    paths = dict.fromkeys(map(os.path.abspath, [*sys.path, str(Path(__file__).parents[2])]))
     return [path for path in paths if Path(path).resolve() != course.resolve()]
 
 
