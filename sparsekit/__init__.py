@@ -6,7 +6,7 @@ import typing as _typing
 from sparsekit._lazy import load_on_first_use as _load_on_first_use
 
 if _typing.TYPE_CHECKING:  # the public names
-    from sparsekit import methods, metrics, reference, solvers, steps, study
+    from sparsekit import methods, metrics, reference, solvers, steps, study, tasks
     from sparsekit._version import __version__
     from sparsekit.audio.clipping import Clipping, find_clipping
     from sparsekit.audio.degrade import (
@@ -23,7 +23,8 @@ if _typing.TYPE_CHECKING:  # the public names
     from sparsekit.audio.noise import Noise, estimate_noise
     from sparsekit.audio.quantization import Quantization, find_quantization
     from sparsekit.errors import SparsekitError, SparsekitWarning
-    from sparsekit.methods import Restoration, declip, denoise, dequantize, inpaint, restore
+    from sparsekit.methods import Restoration
     from sparsekit.metrics import sdr, sdr_gain
+    from sparsekit.tasks import declip, denoise, dequantize, inpaint, restore
 
 _load_on_first_use(__name__)

@@ -15,10 +15,12 @@ FLOORS = {
     **{"steps": 1, "audio": 1, "metrics": 1},
     **{"solvers": 2, "reference": 2, "_signals": 2, "_display": 2},
     "methods": 3,
-    "": 3.5,  # sparsekit/__init__.py, which gathers the floors below
-    **{"study": 4, "_assignments": 4, "lab": 4.5},  # the lessons show the studies
-    **{"cli": 5, "__main__": 6},
+    "tasks": 4,
+    "": 4.5,  # sparsekit/__init__.py, which gathers the floors below
+    **{"study": 5, "_assignments": 5, "lab": 6},  # the lessons show the studies
+    **{"cli": 7, "__main__": 8},
 }
+ADDRESS = "sparsekit.methods.blocks"  # released names that now live a floor higher
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("sparsekit", "benchmarks", "data_scripts")
@@ -61,8 +63,8 @@ def imports():
 
 
 def inner_imports():
-    """Those within the package, less the root's names that load on first use."""
-    lazy = {("sparsekit", "sparsekit.study")}
+    """Those within the package, less the root's names that load on first use, and `ADDRESS`."""
+    lazy = {("sparsekit", "sparsekit.study"), (ADDRESS, "sparsekit.tasks")}
     pairs = {(a, b) for a, b, _ in imports() if a.partition(".")[0] == "sparsekit"}
     return sorted(pairs - lazy)
 
@@ -110,3 +112,7 @@ def test_restoring_loads_neither_study_nor_lab():
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert "sparsekit.methods" in loaded
     assert {"sparsekit.study", "sparsekit.lab"}.isdisjoint(loaded)
+
+
+def test_the_package_does_not_use_the_old_address_of_long_files():
+    assert [a for a, b in inner_imports() if b == ADDRESS and room(a) != "lab"] == []

@@ -13,12 +13,6 @@ from sparsekit._display.view import View, playable
 from sparsekit.errors import SparsekitError
 from sparsekit.metrics import sdr
 
-_VERBS = {
-    "declip": "Declipped",
-    "denoise": "Denoised",
-    "inpaint": "Inpainted",
-    "dequantize": "Dequantised",
-}
 _CLOSE_UP_S = 0.016
 _EXCERPT_S, _EXCERPT_SAMPLES = 8, 384_000  # 4 s of 48 kHz stereo: this keeps a notebook small
 
@@ -87,9 +81,8 @@ def before_after(
 
 def describe(restoration: Any) -> str:
     """What was done, and what damage was found, in plain words."""
-    verb = _VERBS.get(restoration.task, "Restored")
     found = [] if restoration.damage is None else [str(restoration.damage)]
-    lines = [f"{verb} with {restoration.method}.", *found, *restoration.notes]
+    lines = [f"{restoration._done} with {restoration.method}.", *found, *restoration.notes]
     return "\n".join(dict.fromkeys("\n".join(lines).splitlines()))
 
 

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 
 from sparsekit._checks import MAX_SECONDS, as_audio, as_integer, as_mask, as_number, as_rate
 from sparsekit._runs import runs_of
-from sparsekit._scales import LONGEST_GAP_MS
 from sparsekit.audio._detection.dropouts import find_dropouts
 from sparsekit.errors import SparsekitError
 
 __all__ = ["MAX_GAP_SECONDS", "GapReport", "Gaps", "find_gaps", "spans_of_times"]
 
-MAX_GAP_SECONDS = LONGEST_GAP_MS / 1000
+MAX_GAP_SECONDS = 0.25
 _MOST_LINES = 8
 _LEAST_SHARED = 8  # fewer zeros may lie beside another channel's gap by chance
 _SLACK = 2  # samples by which a sound's own zeros may lengthen a dropout

@@ -6,9 +6,13 @@ import textwrap
 from typing import Any
 
 from sparsekit._checks import one_of
-from sparsekit.methods import TASKS, Method, Option, list_methods
+from sparsekit.methods import Method, Option, list_methods
+from sparsekit.tasks import list_tasks
 
-_COMMANDS = tuple(task for task in TASKS if task != "restore")  # a projection is for Python
+
+def _commands() -> dict[str, list[Method]]:
+    """The methods of each task that has a command."""
+    return {task.name: task.methods for task in list_tasks() if task.searches}
 
 
 def add_parser(commands: Any) -> None:
@@ -18,7 +22,7 @@ def add_parser(commands: Any) -> None:
         description="List the methods. With a name, list its options, limits and presets.",
     )
     parser.add_argument("name", nargs="?", metavar="METHOD", help="such as plain-cosparse")
-    parser.add_argument("--task", choices=_COMMANDS, help="only for this task")
+    parser.add_argument("--task", choices=_commands(), help="only for this task")
     parser.set_defaults(run=_run)
 
 
@@ -28,28 +32,29 @@ def _settable(option: Option) -> bool:
 
 
 def _run(args: argparse.Namespace) -> int:
-    methods = [m for task in ([args.task] if args.task else _COMMANDS) for m in list_methods(task)]
+    rows = [(t, m) for t, own in _commands().items() if args.task in (None, t) for m in own]
+    # The papers' methods serve the other tasks too, with nearly the same options.
+    of_the_papers = {method.task for method in list_methods()}
     if args.name is not None:
-        name = one_of(args.name, dict.fromkeys(method.name for method in methods), "method")
-        named = [method for method in methods if method.name == name]
-        # The declippers serve the other tasks too, with nearly the same options.
-        shown = [m for m in named if m.task in _COMMANDS[:2] or m.name in ("auto", "best")] or named
-        print("\n\n".join(map(_details, shown)))
-        if others := [method.task for method in named if method not in shown]:
+        name = one_of(args.name, dict.fromkeys(method.name for _, method in rows), "method")
+        named = {task: method for task, method in rows if method.name == name}
+        shown = [t for t in named if t in of_the_papers or name in ("auto", "best")] or [*named]
+        print("\n\n".join(_details(task, named[task]) for task in shown))
+        if others := [task for task in named if task not in shown]:
             print(f"\nIt can also {' and '.join(others)}: add --task {others[0]}.")
         return 0
     seen: dict[str, str] = {}
-    for task in dict.fromkeys(method.task for method in methods):
-        rows = {m.name: m.summary for m in methods if m.task == task}
-        if again := [n for n in rows if task not in _COMMANDS[:2] and seen.get(n) == rows[n]]:
-            rows = {n: rows[n] for n in rows if n not in again} | {"as above": ", ".join(again)}
-        seen = rows | seen
-        print(f"{task}:\n{_columns(rows)}\n")
+    for task in dict(rows):
+        own = {method.name: method.summary for its, method in rows if its == task}
+        if again := [n for n in own if task not in of_the_papers and seen.get(n) == own[n]]:
+            own = {n: own[n] for n in own if n not in again} | {"as above": ", ".join(again)}
+        seen = own | seen
+        print(f"{task}:\n{_columns(own)}\n")
     print("`sparsekit methods METHOD` lists a method's options.")
     return 0
 
 
-def _details(method: Method) -> str:
+def _details(task: str, method: Method) -> str:
     options = {
         f"{name}={_typed(option.default)}": option.help + _values(option)
         for name, option in method.options.items()
@@ -65,7 +70,7 @@ def _details(method: Method) -> str:
         for key, value in method.settings(quick=True).items()
         if key != "quick" and value != usual[key]
     )
-    parts = [f"{method.task} --method {method.name}"]
+    parts = [f"{task} --method {method.name}"]
     parts += [
         textwrap.fill(text, _width(), initial_indent="  ", subsequent_indent="  ")
         for text in (method.summary, method.paper)

@@ -1,6 +1,7 @@
 """The arguments and messages of `sparsekit sweep`."""
 
 import argparse
+import hashlib
 import importlib.util
 import sys
 from contextlib import ExitStack, suppress
@@ -10,12 +11,14 @@ from typing import TYPE_CHECKING, Any
 from sparsekit._atomic import atomic_write
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
+from sparsekit.tasks import Task, get_task, list_tasks
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_DRAWN = ".plots"  # digests of the plots that this sweep drew, which it may draw again
 _PASSED_ON = (
-    *("task", "levels", "measures", "seeds", "blind", "sr", "mono", "offset", "duration"),
+    *("levels", "measures", "seeds", "blind", "sr", "mono", "offset", "duration"),
     *("out", "force", "workers", "scheduler"),
 )
 
@@ -31,8 +34,9 @@ def add_parser(subparsers: Any) -> None:
     )
     add = parser.add_argument
     add("folder", metavar="FOLDER", help="clean recordings; subfolders are categories")
-    add("--task", required=True, choices=("declip", "denoise", "inpaint", "dequantize", "restore"),
-        help="restore is for a --damage of your own")  # fmt: skip
+    add("--task", required=True, metavar="TASK",
+        help=f"{', '.join(task.name for task in list_tasks())} (that is for a --damage of your "
+        "own), or FILE.py:NAME for a task of your own")  # fmt: skip
     add("--methods", required=True, type=_words, metavar="M1,M2",
         help="names from `sparsekit methods`, or FILE.py:FUNCTION for your own")  # fmt: skip
     add("--levels", required=True, type=_numbers, metavar="L1,L2",
@@ -58,7 +62,7 @@ def add_parser(subparsers: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--plot", metavar="FILE", help="draw the mean scores: .png, .pdf or .svg")
     add("--force", action="store_true",
-        help="set aside results in DIR that no longer match; replace the plot")  # fmt: skip
+        help="set aside results in DIR that no longer match; replace a plot that it did not draw")  # fmt: skip
     parser.set_defaults(run=run)
 
 
@@ -66,19 +70,22 @@ def run(args: argparse.Namespace) -> int:
     """Return 0 if any run has scores. Failed runs are rows of the table, and a warning."""
     from sparsekit.study import sweep
 
+    task = get_task(_function(args.task, "task") if ":" in args.task else args.task)
     methods = [_method(text) for text in args.methods]
     short = [f"preset={args.preset}"] * bool(args.preset) + ["quick=true"] * args.quick
-    grid = _grid(args.grid + short, args.task, methods)
-    options = {name: getattr(args, name) for name in _PASSED_ON}
+    grid = _grid(args.grid + short, task, methods)
+    options: dict[str, Any] = {name: getattr(args, name) for name in _PASSED_ON} | {"task": task}
     options["damage"] = args.damage and _function(args.damage, "damage")
-    score = "gap_sdr" if args.task == "inpaint" else "sdr_gain"
+    score = task.score.column
+    drawn = Path(args.out, _DRAWN)
     with ExitStack() as stack:
         if args.plot:  # a plot that cannot be written is reported before the work
             kind = one_of(Path(args.plot).suffix.lower(), (".png", ".pdf", ".svg"), "plot format")
             if Path(args.plot).parent == Path(args.out):
                 with suppress(OSError):  # the sweep says why
                     Path(args.out).mkdir(parents=True, exist_ok=True)
-            scratch = stack.enter_context(atomic_write(args.plot, overwrite=args.force))
+            ours = _digest(Path(args.plot)) in _text_of(drawn).split()
+            scratch = stack.enter_context(atomic_write(args.plot, overwrite=args.force or ours))
         progress = None if sys.stderr.isatty() else False
         table = sweep(args.folder, methods=methods, grid=grid, progress=progress, **options)
         scored = int((table["error"] == "").sum())
@@ -88,7 +95,17 @@ def run(args: argparse.Namespace) -> int:
         _print_statistics(table, score)
         if args.plot:
             _draw(table, score, scratch, kind)
+            with drawn.open("a") as digests:
+                print(_digest(scratch), file=digests)
     return 0
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+
+
+def _text_of(path: Path) -> str:
+    return path.read_text("ascii", "replace") if path.is_file() else ""
 
 
 def _print_statistics(table: "pd.DataFrame", score: str) -> None:
@@ -143,14 +160,14 @@ def _function(text: str, kind: str) -> Any:
         spec.loader.exec_module(module)
     except Exception as error:
         raise SparsekitError(f"{file} failed to load: {type(error).__name__}: {error}") from None
-    functions = [key for key, value in vars(module).items() if callable(value)]
+    functions = [
+        key for key, value in vars(module).items() if callable(value) or type(value) is Task
+    ]
     return getattr(module, one_of(name, functions, f"function in {file}:"))
 
 
-def _grid(entries: list[str], task: str, methods: list[Any]) -> dict[str, list[Any]]:
-    from sparsekit.methods import get_method
-
-    named = [get_method(task, method) for method in methods if isinstance(method, str)]
+def _grid(entries: list[str], task: Task, methods: list[Any]) -> dict[str, list[Any]]:
+    named = [task.method(method) for method in methods if isinstance(method, str)]
     switches = {name: o.parse for m in named for name, o in m.options.items() if o.kind is bool}
     grid = {}
     for entry in entries:

@@ -1,13 +1,11 @@
-"""Named recipes in one table, and the functions that run them, one for each task."""
+"""Named recipes in one table."""
 
-from sparsekit.methods._declip import declip
-from sparsekit.methods._denoise import denoise
-from sparsekit.methods._dequantize import dequantize
-from sparsekit.methods._inpaint import inpaint
+import importlib as _importlib
+import typing as _typing
+
 from sparsekit.methods._method import Method
 from sparsekit.methods._options import Option
 from sparsekit.methods._restoration import Restoration
-from sparsekit.methods._restore import restore
 from sparsekit.methods._table import TASKS, get_method, list_methods
 
 __all__ = [
@@ -23,3 +21,14 @@ __all__ = [
     "list_methods",
     "restore",
 ]
+
+
+def __getattr__(name: str) -> _typing.Any:
+    """`declip` and its like live in `sparsekit.tasks`, and keep their address here."""
+    if name in __all__:
+        return getattr(_importlib.import_module("sparsekit.tasks"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -8,6 +8,7 @@ from sparsekit._checks import one_of
 from sparsekit._signals import RestoredChannel
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._options import Option, printable_repr
+from sparsekit.methods._plumbing.framing import Framing
 
 Settings = Mapping[str, Any]
 
@@ -111,6 +112,11 @@ class Method:
         {'momentum': 'momentum_rule is "growing"'}
         """
         return self._idle_under(self.settings(preset, **options))
+
+    def _frame_length(self, settings: Settings, sr: int) -> int:
+        """In samples, or 0 if the settings do not fix it. Impossible frames are refused."""
+        is_framed = {"frame_ms", "frame_length", "window", "overlap"} <= settings.keys()
+        return Framing.of(settings, sr).length if is_framed else 0
 
     def _idle_under(self, settings: Settings) -> dict[str, str]:
         idle: dict[str, str] = {}

@@ -11,6 +11,8 @@ from sparsekit.audio.gaps import Gaps
 from sparsekit.audio.noise import Noise
 from sparsekit.audio.quantization import Quantization
 
+_KINDS = {"clipping": Clipping, "noise": Noise, "gaps": Gaps, "quantization": Quantization}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Restoration:
@@ -52,11 +54,19 @@ class Restoration:
     seconds: float
     gaps: Gaps | None = None
     quantization: Quantization | None = None
+    _found: Any = None  # by a task that has none of the fields above
+    _done: str = "Restored"
 
     @property
-    def damage(self) -> Clipping | Noise | Gaps | Quantization | None:
+    def damage(self) -> Any:
         """Whichever damage was restored. It is None after `restore`."""
-        return self.clipping or self.noise or self.gaps or self.quantization
+        return self.clipping or self.noise or self.gaps or self.quantization or self._found
+
+    @staticmethod
+    def _fields_for(found: Any) -> dict[str, Any]:
+        """A finding in the field for its kind. A mere projection has nothing to report."""
+        fields = {name: found if isinstance(found, kind) else None for name, kind in _KINDS.items()}
+        return fields | {"_found": None if callable(found) or any(fields.values()) else found}
 
     def __repr__(self) -> str:
         channels = f" × {len(self.audio)} channels" if self.audio.ndim == 2 else ""

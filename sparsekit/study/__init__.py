@@ -21,10 +21,12 @@ from sparsekit.study._sweep.analysis import paired_tests, sweep_summary
 from sparsekit.study._sweep.plot import plot_sweep
 from sparsekit.study._sweep.results import read_results
 from sparsekit.study._sweep.sweep import sweep
+from sparsekit.study._trial import Trial, trial
 
 __all__ = [
     "ListeningTest",
     "RatingSheet",
+    "Trial",
     "claims",
     "classification_summary",
     "classify",
@@ -43,4 +45,5 @@ __all__ = [
     "screen_listeners",
     "sweep",
     "sweep_summary",
+    "trial",
 ]

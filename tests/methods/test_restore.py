@@ -216,7 +216,7 @@ def test_an_interrupt_stops_the_threads(x, request):
 
 def test_importing_loads_no_plotting_or_widget_code():
     heavy = "{'matplotlib', 'ipywidgets', 'anywidget', 'IPython', 'pandas', 'sklearn'}"
-    code = f"import sys, sparsekit; print({heavy} & set(sys.modules))"
+    code = f"import sys, sparsekit; sparsekit.declip; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -16,7 +16,6 @@ from numpy.typing import ArrayLike
 
 from sparsekit._checks import as_audio, as_number, as_rate, one_of, require_pesq
 from sparsekit._display.view import View, asset, render
-from sparsekit._scales import SCALES
 from sparsekit.audio.examples import example_info
 from sparsekit.audio.files import AudioReader
 from sparsekit.audio.noise import Noise
@@ -25,14 +24,14 @@ from sparsekit.lab._live import Live, Screen, start_in_background
 from sparsekit.lab._map.chart import Chart
 from sparsekit.lab._map.grid import Grid, variable_names
 from sparsekit.lab._map.passage import SCORED_AS_FOUND, UNNAMED, Passage, from_array, from_file
-from sparsekit.lab._map.scoring import SCORES, Outcome, Scoring, scoring_for
+from sparsekit.lab._map.scoring import SCORES, Outcome, Scoring
 from sparsekit.lab._workbench.job import Job, clean_path
 from sparsekit.lab._workbench.session import Report
+from sparsekit.tasks import get_task, list_tasks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_TASKS = [task for task in SCALES if task != "restore"]
 _LONGEST_S = 30  # what the player plays
 _KEPT_BYTES = 200e6  # of restored audio; further points are restored again when they are clicked
 _MADE_BY: "WeakKeyDictionary[MapView, tuple[str, str]]" = WeakKeyDictionary()  # cell and its run
@@ -63,7 +62,6 @@ class MapView(Live):
         self._names, self._credit = names or {}, credit
         self._scoring: Scoring | None = None
         self._outcomes: dict[int, Outcome] = {}
-        self._warm: set[str] = set()
         self._clicked: int | None = None
         self._heard: tuple[int, View] | None = None
         self._paused = False
@@ -125,7 +123,7 @@ class MapView(Live):
     def _fill(self, progress: Report) -> View:
         if self._scoring is None:
             self._begin("Reading the audio and judging the damage")
-            self._scoring = scoring_for(self._find_passage(progress), self._score)
+            self._scoring = Scoring(self._find_passage(progress), self._score)
         points, clicked = self._grid.points, self._clicked
         if clicked is not None and clicked in self._outcomes:  # the sound comes before all else
             self._screen._view = self._render(self._listen(clicked, progress)) | {"points": {}}
@@ -143,11 +141,6 @@ class MapView(Live):
 
     def _measure(self, scoring: Scoring, waiting: list[int], progress: Report) -> None:
         points = self._grid.points
-        for index in waiting:
-            if (method := points[index].keywords["method"]) not in self._warm:
-                self._begin(f"Preparing {method}")
-                scoring.warm_up(points[index], progress)
-                self._warm.add(method)
         self._begin("")
         for done, index in enumerate(waiting):
             self._stage = f"Point {len(self._outcomes) + 1} of {len(points)}"
@@ -314,7 +307,10 @@ class ParameterMap(MapView):
         credit: str = "",
         **options: Any,
     ) -> None:
-        task, score = one_of(task, _TASKS, "task"), one_of(score, SCORES, "score")
+        task, score = (
+            one_of(task, [t.name for t in list_tasks() if t.damage], "task"),
+            one_of(score, SCORES, "score"),
+        )
         about_damage = {"declip": ("level",), "denoise": ("sigma", "noise")}.get(task, ())
         told = {
             name: value for name in about_damage if (value := options.pop(name, None)) is not None
@@ -323,7 +319,7 @@ class ParameterMap(MapView):
             raise SparsekitError(f"give only one of {', '.join(about_damage)} and damage_to")
         points = Grid(task, grid, {"method": method, "quick": quick, **options})
         if damage_to is not None:
-            scale = SCALES[task]
+            scale = get_task(task).level
             damage_to = as_number(damage_to, "damage_to", scale.low, scale.high, above=True)
             damage_to = int(damage_to) if damage_to.is_integer() else damage_to  # for the code
         elif score != "sdr_gain" or task not in SCORED_AS_FOUND:

@@ -25,22 +25,22 @@ _TEACHES = {
     "07": "steps.patterns steps.shrinkages.neighbourhood_energy",
     "08": "solvers.adaptive steps.entropy",
     "08b": "solvers.least_risk steps.risk",
-    "09": "methods._denoise solvers.backward_caching steps.blocks steps.wiener",
-    "10": "methods._declip solvers._stack solvers.iht solvers.ista solvers.janssen solvers.omp "
+    "09": "tasks._denoise solvers.backward_caching steps.blocks steps.wiener",
+    "10": "tasks._declip solvers._stack solvers.iht solvers.ista solvers.janssen solvers.omp "
     "solvers.spade steps.cosine_sine steps.sparsity",
     "12": "audio.files lab._workbench",
     "13": "solvers.annealing solvers.multiresolution steps.censoring steps.low_rank "
     "steps.whitening",
     "14": "audio.clipping audio.mishaps audio.noise",
-    "15": "lab._map metrics._peaq metrics._speech study._sweep",
+    "15": "lab._map metrics._peaq metrics._speech study._sweep study._trial",
     "16": "lab._mushra metrics._loudness study._listening",
     "17": "steps.projections.project_synthesis_nested study._claims",
-    "18": "audio.gaps audio.quantization methods._dequantize methods._inpaint methods._restore "
+    "18": "audio.gaps audio.quantization tasks._dequantize tasks._inpaint tasks._restore "
     "solvers.douglas_rachford solvers.propagation solvers.reweighted steps.autoregression "
     "steps.cells steps.channels",
     "classification.md": "study._classification",
-    "command-line.md": "cli methods._streaming",
-    "library.md": "errors methods._method methods._options methods._table",
+    "command-line.md": "cli methods.blocks tasks._long",
+    "library.md": "errors methods._method methods._options methods._table tasks",
     "measures.md": "metrics",
     "site.md": "lab.site",
     "writing-lessons.md": "_display lab",

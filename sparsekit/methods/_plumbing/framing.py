@@ -1,12 +1,13 @@
 """The options that fix the frames, and what they come to at a given sample rate."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.fft
 
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import Settings
 from sparsekit.methods._options import Option
 from sparsekit.steps.frames import WINDOWS, frame_starts, make_window, window_overlap
 
@@ -41,7 +42,7 @@ class Framing:
     hop: int
 
     @classmethod
-    def of(cls, settings: Settings, sr: int) -> "Framing":
+    def of(cls, settings: Mapping[str, Any], sr: int) -> "Framing":
         length = settings["frame_length"] or fast_length(settings["frame_ms"] * sr / 1000)
         if length > MAX_FRAME:
             raise SparsekitError(

@@ -12,12 +12,13 @@ from sparsekit._checks import as_audio, as_integer, as_list, as_number, one_of
 from sparsekit._work import Progress, start_work
 from sparsekit.audio.degrade import add_noise, sigma_for_snr
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.methods import Restoration, denoise
+from sparsekit.methods import Restoration
 from sparsekit.study._classification.features import FEATURES, RATE, segments
 from sparsekit.study._classification.sounds import example_classes
 from sparsekit.study._sweep.analysis import sweep_summary
 from sparsekit.study._sweep.sources import Files, Recording, find_sources
 from sparsekit.study._sweep.variants import Methods, Variant, expand, parameters_of
+from sparsekit.tasks import denoise
 
 if TYPE_CHECKING:
     import pandas as pd

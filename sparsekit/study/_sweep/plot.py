@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sparsekit._checks import one_of
-from sparsekit._scales import SCALES, Scale
 from sparsekit.study._sweep.analysis import sweep_summary
-from sparsekit.study._sweep.table import grid_column
+from sparsekit.study._sweep.table import grid_column, task_of
+from sparsekit.tasks import Level, list_tasks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -151,8 +151,9 @@ def _along(table: "pd.DataFrame", option: str) -> tuple["pd.DataFrame", dict[flo
     return along, {place: text(value) for value, place in place_of.items()}, logarithmic
 
 
-def _scale(table: "pd.DataFrame") -> Scale:
-    return SCALES.get(table["task"].iloc[0] if "task" in table else "", SCALES["declip"])
+def _scale(table: "pd.DataFrame") -> Level:
+    task = task_of(table["task"].iloc[0]) if "task" in table else list_tasks()[0]
+    return task.level if task else Level("Level of the damage", "", -np.inf, np.inf)
 
 
 def _plain(text: Any) -> str:

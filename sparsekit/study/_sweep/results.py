@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.study._stored import check_format
 from sparsekit.study._sweep.journal import RECORD, TABLE, Journal
-from sparsekit.study._sweep.table import NUMBERS, TEXT, Row, to_frame, unescape
+from sparsekit.study._sweep.table import NUMBERS, TEXT, Row, task_of, to_frame, unescape
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -166,7 +166,8 @@ def _check(row: Row, where: str, path: Path) -> None:
     before, after, gain = (row.get(name) for name in ("input_sdr", "sdr", "sdr_gain"))
     if before is None or after is None or gain is None or math.isinf(before):
         return
-    is_sdr = row["level"] < 100 and row.get("task") not in ("inpaint", "dequantize", "restore")
+    task = task_of(row.get("task"))
+    is_sdr = row["level"] < 100 and (task.level.is_sdr if task else not row.get("task"))
     if abs(after - before - gain) > 1.5 or (is_sdr and abs(before - row["level"]) > 1.5):
         raise SparsekitError(
             f"{where}: level {row['level']}, input_sdr {before}, sdr {after} and sdr_gain {gain} "

@@ -18,18 +18,19 @@ from sparsekit._checks import (
     one_of,
     require_pesq,
 )
-from sparsekit._scales import SCALES
 from sparsekit._work import Progress, core_count, start_work
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.study._sweep.damage import OwnDamage
+from sparsekit.methods import TASKS
 from sparsekit.study._sweep.fingerprint import Fingerprint
+from sparsekit.study._sweep.job import Job, failure
 from sparsekit.study._sweep.journal import Journal, open_journal
 from sparsekit.study._sweep.plan import Run, Setup, SweepPlan
 from sparsekit.study._sweep.sources import Files, find_sources, printable
-from sparsekit.study._sweep.table import MEASURES, Row, to_frame
-from sparsekit.study._sweep.trial import Trial, failure
+from sparsekit.study._sweep.table import Row, to_frame
 from sparsekit.study._sweep.variants import MAX_RUNS, Methods, check_size, expand, parameters_of
 from sparsekit.study._sweep.workers import Cluster, InProcess, Pool, Processes
+from sparsekit.study._trial import MEASURES
+from sparsekit.tasks import Task, get_task
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,11 +39,11 @@ if TYPE_CHECKING:
 def sweep(
     files: Files,
     *,
-    task: str,
+    task: str | Task,
     methods: Methods,
     levels: float | Iterable[float],
     grid: Mapping[str, Any] | None = None,
-    damage: OwnDamage | None = None,
+    damage: Callable[..., Any] | None = None,
     measures: str | Iterable[str] = (),
     seeds: int | Iterable[int] = 0,
     blind: bool = False,
@@ -64,8 +65,8 @@ def sweep(
     ----------
     files : folder, list of paths, or {name: (audio, sr)}
         The clean recordings. A folder is searched with its subfolders.
-    task : "declip", "denoise", "inpaint", "dequantize" or "restore"
-        The last is for ``damage`` of your own.
+    task : str or Task
+        Such as "declip" or "denoise"; or "restore", for ``damage`` of your own.
     methods : list, or {label: method}
         A method is a name, your own function ``(y, sr)`` that returns audio or a `Restoration`,
         or a pair of either and a dict of its options. Your function is also given ``level`` (of
@@ -118,19 +119,21 @@ def sweep(
     wanted = _distinct(
         measures, "measures", lambda name: one_of(name, ("sdr", *MEASURES), "measure")
     )
-    scale = SCALES[one_of(task, SCALES, "task")]
-    own = _own_damage(task, damage, blind)
+    task = get_task(task)
+    ours = task.name in TASKS and task is get_task(task.name)
+    own = Fingerprint(damage if ours else (task, damage))
+    task = _with_damage(task, damage, blind)
     setup = Setup(
-        task=task,
+        task=task.name,
         measures=tuple(name for name in MEASURES if name in wanted),
         blind=bool(blind),
         sr=None if sr is None else as_rate(sr),
         mono=bool(mono),
         offset=as_number(offset, "offset", 0, MAX_SECONDS),
         duration=None if duration is None else as_number(duration, "duration", 0, above=True),
-        damage=own.digest if damage else "",
+        damage=own.digest if damage or not ours else "",
     )
-    levels = _distinct(levels, "levels", scale.check)
+    levels = _distinct(levels, "levels", task.level.check)
     seeds = _distinct(seeds, "seeds", lambda seed: as_integer(seed, "a seed", 0, 2**32))
     if not levels or not seeds:
         raise SparsekitError("give at least one level and one seed")
@@ -154,7 +157,7 @@ def sweep(
         pending = [run for run in plan.runs if not journal.succeeded(run.key)]
         done = len(plan.runs) - len(pending)
         with _exporting(journal) as export_now_and_then:
-            for run, outcome in _outcomes(pending, pool, damage):
+            for run, outcome in _outcomes(pending, pool, task):
                 journal.append({"run": run.key, "row": run.row(outcome)})
                 export_now_and_then()
                 done += 1
@@ -170,19 +173,20 @@ def sweep(
     return to_frame(rows)
 
 
-def _own_damage(task: str, damage: Any, blind: bool) -> Fingerprint:
-    if (task == "restore") != (damage is not None):
+def _with_damage(task: Task, damage: Any, blind: bool) -> Task:
+    if (task.damage is None) != (damage is not None):
         raise SparsekitError(
             'the task "restore" and a damage of your own go together: a function (x, level), '
             "given as damage= (--damage FILE.py:FUNCTION on the command line)"
         )
-    if damage is not None:
-        if not callable(damage):
-            raise SparsekitError(f"damage must be a function (x, level), not {damage!r:.60}")
-        if blind:
-            raise SparsekitError("damage of your own cannot be found blindly; leave out blind")
-        parameters_of(damage, ("x", "level"), "damage")
-    return Fingerprint(damage)
+    if blind and not task.searches:
+        raise SparsekitError("damage of your own cannot be found blindly; leave out blind")
+    if damage is None:
+        return task
+    if not callable(damage):
+        raise SparsekitError(f"damage must be a function (x, level), not {damage!r:.60}")
+    parameters_of(damage, ("x", "level"), "damage")
+    return replace(task, damage=damage)
 
 
 def _distinct(values: Any, name: str, check: Callable[[Any], Any]) -> list[Any]:
@@ -213,7 +217,7 @@ def _exporting(journal: Journal) -> Iterator[Callable[[], None]]:
         journal.export()
 
 
-def _outcomes(runs: list[Run], pool: Pool, damage: OwnDamage | None) -> Iterator[tuple[Run, Row]]:
+def _outcomes(runs: list[Run], pool: Pool, task: Task) -> Iterator[tuple[Run, Row]]:
     """Each run's cells, in the order in which the runs end."""
     file_notes: dict[str, str] = {}
     in_flight = 0
@@ -243,7 +247,7 @@ def _outcomes(runs: list[Run], pool: Pool, damage: OwnDamage | None) -> Iterator
             warnings.warn(notice, SparsekitWarning, stacklevel=3)
         for run in of_file:
             method, options = run.variant.restorer, run.variant.options
-            pool.submit(run, Trial(how, x, sr, run.level, run.seed, method, options, damage))
+            pool.submit(run, Job(how, task, x, sr, run.level, run.seed, method, options))
             in_flight += 1
             while in_flight and not pool.has_room():
                 yield from collect()

@@ -6,16 +6,18 @@ import math
 import re
 from typing import TYPE_CHECKING, Any
 
+from sparsekit.study._trial import MEASURES
+from sparsekit.tasks import Task, list_tasks
+
 if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
 
 FORMAT = 1
-MEASURES = ("peaq", "pesq", "stoi")
 _LEADING = ("format", "task", "file", "category", "level", "seed", "method", "variant")
 _TRAILING = (
-    *("input_sdr", "sdr", "sdr_gain", "clipped_snr", "gap_sdr"),
+    *("input_sdr", "sdr", "sdr_gain", "clipped_snr", "gap_sdr", "task_score"),
     *(column for name in MEASURES for column in (f"input_{name}", name, f"{name}_gain")),
     *("clip_level", "clipped_share", "sigma", "sr", "duration", "seconds", "cpu_seconds"),
     *("time_ratio", "iterations", "error", "notes", "settings", "version"),
@@ -38,6 +40,11 @@ _CELL_START = r"(?<=[;\t\r\n])"
 
 def grid_column(option: str) -> str:
     return f"option_{option}" if option in TEXT | NUMBERS else option
+
+
+def task_of(name: Any) -> Task | None:
+    """The record of a table's task, unless it was a user's own that is not registered now."""
+    return next((task for task in list_tasks() if task.name == name), None)
 
 
 def escape(text: str) -> str:

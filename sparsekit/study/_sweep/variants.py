@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from sparsekit._calling import name_of, wanted_by
 from sparsekit._checks import as_list, one_of
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.methods import get_method
 from sparsekit.study._sweep.fingerprint import Fingerprint
+from sparsekit.study._trial import Restorer
+from sparsekit.tasks import Task, get_task
 
-Restorer = str | Callable[..., Any]
 Methods = Restorer | Iterable[Restorer] | Mapping[str, Restorer | tuple[Restorer, dict[str, Any]]]
 
 MAX_RUNS = 1_000_000
@@ -47,7 +48,7 @@ def check_size(runs: int) -> None:
 
 
 def expand(
-    task: str, methods: Methods, grid: Mapping[str, Any] | None, runs_each: int = 1
+    task: str | Task, methods: Methods, grid: Mapping[str, Any] | None, runs_each: int = 1
 ) -> list[Variant]:
     """Check every name and value now, rather than hours into the sweep."""
     if grid is not None and not isinstance(grid, Mapping):
@@ -67,7 +68,7 @@ def expand(
             point = {name: shown for name, (shown, _) in zip(own_axes, choice, strict=True)}
             options = fixed | {name: v for name, (_, v) in zip(own_axes, choice, strict=True)}
             if isinstance(restorer, str):
-                for name, reason in get_method(task, restorer).idle_options(**options).items():
+                for name, reason in get_task(task).method(restorer).idle_options(**options).items():
                     if name in options:
                         notices[label, name] = f"{name} has no effect on {label}, because {reason}"
             for name in options:
@@ -87,25 +88,12 @@ def parameters_of(
 ) -> Mapping[str, inspect.Parameter]:
     """The parameters of a user's function after its ``first`` two."""
     try:
-        signature = inspect.signature(function)
-    except ValueError:  # compiled code need not tell
-        return {}
-    try:
-        taken = signature.bind_partial(*first).arguments
+        return wanted_by(function, len(first))
     except TypeError:
         raise SparsekitError(
             f"your {kind} {name_of(function)} must take ({', '.join(first)}) and return the "
             f"{'restored' if kind == 'method' else 'damaged'} audio"
         ) from None
-    return {name: p for name, p in signature.parameters.items() if name not in taken}
-
-
-def name_of(value: Any) -> str:
-    """A short name for a method or an option's value that is the same in every process."""
-    if isinstance(value, str):
-        return value
-    value = getattr(value, "func", value)  # functools.partial
-    return getattr(value, "__name__", type(value).__name__).strip("<>")
 
 
 def _labelled(methods: Methods) -> dict[str, tuple[Restorer, dict[str, Any]]]:
@@ -132,9 +120,9 @@ def _labelled(methods: Methods) -> dict[str, tuple[Restorer, dict[str, Any]]]:
     return labelled
 
 
-def _option_names(task: str, restorer: Restorer, wanted: list[str]) -> list[str]:
+def _option_names(task: str | Task, restorer: Restorer, wanted: list[str]) -> list[str]:
     if isinstance(restorer, str):
-        return ["preset", *get_method(task, restorer).options]
+        return ["preset", *get_task(task).method(restorer).options]
     parameters = parameters_of(restorer)
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     return wanted if takes_any else list(parameters)

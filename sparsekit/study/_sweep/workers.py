@@ -15,9 +15,9 @@ import warnings
 from typing import Any, Protocol
 
 from sparsekit.errors import SparsekitError, SparsekitWarning
+from sparsekit.study._sweep.job import Job, attempt, failure
 from sparsekit.study._sweep.plan import Run
 from sparsekit.study._sweep.table import Row
-from sparsekit.study._sweep.trial import Trial, attempt, failure
 
 _DIED = "the worker died during this run: it crashed, was killed or ran out of memory"
 _CONNECT_SECONDS = 10
@@ -25,7 +25,7 @@ _CONNECT_SECONDS = 10
 
 class Pool(Protocol):
     def has_room(self) -> bool: ...
-    def submit(self, run: Run, trial: Trial) -> None: ...
+    def submit(self, run: Run, job: Job) -> None: ...
     def collect(self) -> list[tuple[Run, Row]]: ...
     def close(self) -> None: ...
 
@@ -39,8 +39,8 @@ class InProcess:
     def has_room(self) -> bool:
         return not self.finished
 
-    def submit(self, run: Run, trial: Trial) -> None:
-        self.finished.append((run, attempt(trial)))
+    def submit(self, run: Run, job: Job) -> None:
+        self.finished.append((run, attempt(job)))
 
     def collect(self) -> list[tuple[Run, Row]]:
         finished, self.finished = self.finished, []
@@ -61,11 +61,11 @@ class Processes:
     def has_room(self) -> bool:
         return len(self.busy) < self.count
 
-    def submit(self, run: Run, trial: Trial) -> None:
+    def submit(self, run: Run, job: Job) -> None:
         # Unlike multiprocessing, loky needs no `if __name__ == "__main__"` in the user's script.
         from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-        packed = _pack(run, trial)
+        packed = _pack(run, job)
         if self.idle:
             executor = self.idle.pop()
         else:
@@ -74,7 +74,7 @@ class Processes:
             self.busy[executor.submit(_attempt_packed, packed)] = run, executor
         except BrokenProcessPool:  # it died between two runs
             executor.shutdown()
-            self.submit(run, trial)
+            self.submit(run, job)
 
     def collect(self) -> list[tuple[Run, Row]]:
         finished = []
@@ -120,11 +120,11 @@ class Cluster:
     def has_room(self) -> bool:
         return len(self.busy) < 2 * max(1, self.threads)
 
-    def submit(self, run: Run, trial: Trial) -> None:
+    def submit(self, run: Run, job: Job) -> None:
         with warnings.catch_warnings():
             # Scattered audio would be lost with its worker; inside the job it can be sent again.
             warnings.filterwarnings("ignore", "Sending large graph")
-            self.busy[self.client.submit(_attempt_packed, _pack(run, trial), pure=False)] = run
+            self.busy[self.client.submit(_attempt_packed, _pack(run, job), pure=False)] = run
 
     def collect(self) -> list[tuple[Run, Row]]:
         time.sleep(0.05)
@@ -161,7 +161,7 @@ def _lost() -> SparsekitError:
     return SparsekitError("lost the Dask scheduler; run the sweep again to resume it")
 
 
-def _pack(run: Run, trial: Trial) -> bytes:
+def _pack(run: Run, job: Job) -> bytes:
     """Pickle the user's functions with their code, whether from a notebook or from a file."""
     import cloudpickle
 
@@ -169,7 +169,7 @@ def _pack(run: Run, trial: Trial) -> bytes:
     for name in names:
         cloudpickle.register_pickle_by_value(sys.modules[name])
     try:
-        return cloudpickle.dumps(trial)
+        return cloudpickle.dumps(job)
     except Exception as error:
         raise SparsekitError(
             f"{run.variant.label} cannot be sent to another process ({error}); "
@@ -182,10 +182,10 @@ def _pack(run: Run, trial: Trial) -> bytes:
 
 def _attempt_packed(packed: bytes) -> Row:
     try:
-        trial = pickle.loads(packed)
+        job = pickle.loads(packed)
     except Exception as error:
         return failure(error)
-    return attempt(trial)
+    return attempt(job)
 
 
 def _follow(parent: int) -> None:

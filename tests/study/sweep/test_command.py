@@ -49,3 +49,12 @@ def test_a_sweep_in_which_every_run_fails_is_an_error(command, out):
 def test_mistakes_are_named(command, arguments, cause):
     with pytest.raises(SparsekitError, match=cause):
         command(*arguments)
+
+
+def test_the_same_command_draws_its_own_plot_again_but_replaces_no_other(command, out):
+    plot = out / "gain.svg"
+    assert command("--methods", "auto", "--plot", str(plot)) == 0
+    assert command("--methods", "auto", "--plot", str(plot)) == 0
+    plot.write_text(plot.read_text() + "<!-- edited -->")
+    with pytest.raises(SparsekitError, match="exists already"):
+        command("--methods", "auto", "--plot", str(plot))

@@ -1,15 +1,20 @@
 """Cutting a stream into overlapping windows, and cross-fading the results together again."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-
-from sparsekit.methods._method import Settings
 
 _CHANNEL_SAMPLES = 2**20  # a method's memory grows with one channel's length
 _TOTAL_SAMPLES = 2**22
 _MARGIN_SECONDS = 0.5
+Place = tuple[int, int, slice]  # a window's start, its stop, and its own part
+
+
+def frame_of(settings: Mapping[str, Any], sr: int) -> float:
+    """About the length of a frame in samples; 0 for a method that chooses its own."""
+    return settings.get("frame_length") or (settings.get("frame_ms") or 0) * sr / 1000
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,11 @@ class Window:
     samples: np.ndarray
     start: int
     own: slice
+
+    @property
+    def audio(self) -> np.ndarray:
+        """The samples as a user would load them: (samples,) for one channel."""
+        return self.samples[0] if len(self.samples) == 1 else self.samples
 
     @property
     def stop(self) -> int:
@@ -43,8 +53,7 @@ class Layout:
     margin: int
 
     @classmethod
-    def of(cls, sr: int, channels: int, settings: Settings, seconds: float | None) -> "Layout":
-        frame = settings.get("frame_length") or (settings.get("frame_ms") or 0) * sr / 1000
+    def of(cls, sr: int, channels: int, frame: float, seconds: float | None) -> "Layout":
         margin = round(max(_MARGIN_SECONDS * sr, 2 * frame))
         size = round(seconds * sr) if seconds else min(_CHANNEL_SAMPLES, _TOTAL_SAMPLES // channels)
         return cls(max(size, 8 * margin), margin)
@@ -66,7 +75,7 @@ class Layout:
         if held:
             yield Window(np.concatenate(waiting, axis=1), start, slice(own_start, held))
 
-    def places(self, length: int) -> list[tuple[int, int, slice]]:
+    def places(self, length: int) -> list[Place]:
         """The start, stop and own part of each window that `cut` makes of so many samples."""
         overlap = 3 * self.margin
         step, start, own_start, places = self.size - overlap, 0, 0, []
@@ -74,6 +83,13 @@ class Layout:
             places.append((start, start + self.size, slice(own_start, step + overlap // 2)))
             start, own_start = start + step, overlap // 2
         return [*places, (start, length, slice(own_start, length - start))]
+
+    def covering(self, length: int, start: int, stop: int) -> list[Place]:
+        """The places that a stretch needs. Within two margins of its ends, one needs the next."""
+        places = self.places(length)
+        first = sum(place[0] + 2 * self.margin <= start for place in places[1:])
+        last = sum(place[1] - 2 * self.margin < stop for place in places[:-1])
+        return places[first : last + 1]
 
     def join(self, results: Iterable[tuple[Window, np.ndarray]]) -> Iterator[np.ndarray]:
         """Yield the stream of which each result restores one window."""

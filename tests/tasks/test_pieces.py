@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import sparsekit as sk
-from sparsekit.methods._streaming.findings import Tape
-from sparsekit.methods._streaming.windows import Layout
 from sparsekit.methods.blocks import Pieces, plan_declip, plan_denoise
+from sparsekit.tasks._long.tape import Tape
+from sparsekit.tasks._long.windows import Layout
 
 SR = 2000
 TIME = np.arange(17 * SR) / SR
@@ -12,6 +12,11 @@ TONES = np.sin(2 * np.pi * np.outer([111, 173], TIME)) + 0.5 * np.sin(2 * np.pi 
 LOUD = (TIME > 6) & (TIME < 11)
 CLIPPED = np.clip(TONES * np.where(LOUD, 1, 0.3), -0.9, 0.9).astype(np.float32)
 NOISY = sk.add_noise(TONES * LOUD, sigma=0.05, seed=0).astype(np.float32)
+
+
+@pytest.fixture(autouse=True)
+def windows_of_8_seconds(monkeypatch):
+    monkeypatch.setattr("sparsekit.tasks._long.windows._CHANNEL_SAMPLES", 8 * SR)
 
 
 def source(audio):
@@ -28,8 +33,8 @@ def source(audio):
     ],
 )
 def test_a_passage_has_the_samples_of_the_whole(planner, audio, damage, method):
-    plan = planner(source(audio), SR, window_seconds=8, **damage)
-    whole = np.hstack(list(Pieces(plan, method, quick=True).blocks())).reshape(audio.shape)
+    plan = planner(source(audio), SR, method, quick=True, **damage)
+    whole = np.hstack(list(plan.blocks())).reshape(audio.shape)
     assert np.abs(whole - audio).max() > 0.1
     for offset, duration in [(9.9, 0.4), (16.5, 3), (0, 0.001), (5.9, 3), (7.0, 0.5), (7.5, 3)]:
         r = Pieces(plan, method, quick=True).passage(offset, duration)
@@ -41,7 +46,7 @@ def test_a_passage_has_the_samples_of_the_whole(planner, audio, damage, method):
 
 
 def test_the_whole_recording_judges_a_passage():
-    plan = plan_declip(source(CLIPPED), SR, window_seconds=8)
+    plan = plan_declip(source(CLIPPED), SR)
     marked = np.flatnonzero(plan.clipped) * 1024 / SR
     assert 5.4 < marked[0] <= 6 and 10.4 < marked[-1] < 11
     assert plan.clipped.sum() * 2 * 1024 == pytest.approx(np.sum(np.abs(CLIPPED) >= 0.9), rel=1e-3)
@@ -76,6 +81,6 @@ def test_places_are_where_cut_cuts(length):
 
 
 def test_a_tape_reads_any_stretch_in_any_order(rng):
-    tape = Tape(source(CLIPPED))
+    tape = Tape(source(CLIPPED), "it is shorter")
     for start, stop in np.sort(rng.choice(len(TIME) + 1, (30, 2), replace=False)):
         np.testing.assert_array_equal(tape.read(start, stop), CLIPPED[:, start:stop])

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 import sparsekit as sk
 from sparsekit.audio.clipping import Plateau
-from sparsekit.methods._streaming.clipping import ClippingRecord
-from sparsekit.methods._streaming.windows import Layout, Window
-from sparsekit.methods.blocks import plan_declip, plan_denoise
+from sparsekit.methods.blocks import Pieces, plan_declip, plan_denoise
+from sparsekit.tasks._long.plateaus import ClippingRecord
+from sparsekit.tasks._long.windows import Layout, Window
 
 SR = 4000
 QUICK = {"method": "plain-cosparse", "growth": 0.2, "threads": 1}
@@ -147,21 +147,21 @@ def test_a_mask_follows_the_windows():
 @pytest.mark.parametrize(
     "known", [{"method": "plain-cosparse"}, {"noise": (10.5, 14)}], ids=["blind", "stretch"]
 )
-def test_one_noise_estimate_serves_every_window(rng, monkeypatch, known):
+def test_one_noise_estimate_serves_every_window(rng, known):
     x = np.concatenate([np.zeros(14 * SR), music(100)])
     y = x + rng.normal(0, 0.02, len(x))
     y[: 10 * SR] = 0
     used = []
 
-    def spy(y, *args, noise, **options):
-        used.append(noise.sigma[0])
-        return sk.denoise(y, *args, sigma=0, **options)
+    def spy(y, sr, sigma):
+        used.append(sigma)
+        return y
 
-    monkeypatch.setattr("sparsekit.methods._streaming.denoise.denoise", spy)
-    assert len(restored(plan_denoise(source(y), SR, **WINDOWS, **known))) == len(y)
+    plan = plan_denoise(source(y), SR, **WINDOWS, **known)
+    assert np.hstack(list(Pieces(plan, spy).blocks())).shape == (1, len(y))
     assert len(used) > 40
-    assert len(set(used[1:])) == 1
-    assert used[1] == pytest.approx(0.02, rel=0.15)
+    assert len(set(used)) == 1
+    assert used[0] == pytest.approx(0.02, rel=0.15)
 
 
 def test_denoising_is_as_good_at_the_seams_as_in_one_piece(rng):

@@ -1,1 +1,0 @@
-"""Restoring a recording that is too long to hold in memory."""

@@ -1,0 +1,1 @@
+"""Recordings of any length: one pass to judge the damage, and one loop to restore it."""
