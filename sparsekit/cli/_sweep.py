@@ -62,7 +62,7 @@ def add_parser(subparsers: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--plot", metavar="FILE", help="draw the mean scores: .png, .pdf or .svg")
     add("--force", action="store_true",
-        help="set aside results in DIR that no longer match; replace a plot that it did not draw")  # fmt: skip
+        help="set aside results in DIR that no longer match; replace any plot")  # fmt: skip
     parser.set_defaults(run=run)
 
 

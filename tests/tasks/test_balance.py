@@ -30,17 +30,22 @@ def test_no_damage_in_the_usual_range_raises_an_alarm(task):
 def test_a_forgotten_minus_is_warned_of_once(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     sk.save("in.wav", np.tile(NOISY, 10), SR)
-    assert main(["denoise", "in.wav", "out.wav", "--sigma", "40dB", "--method", "block-threshold"]) == 0
+    assert (
+        main(["denoise", "in.wav", "out.wav", "--sigma", "40dB", "--method", "block-threshold"])
+        == 0
+    )
     printed = capsys.readouterr()
     assert printed.err.count("Almost nothing is left") == printed.err.count("-40dB") == 1
     assert "Almost" not in printed.out
 
 
 def test_a_change_beyond_the_damage_is_warned_of_at_the_users_line():
-    with pytest.warns(sk.SparsekitWarning, match="far more than the noise") as caught:
-        r = sk.denoise(NOISY, SR, sigma=sk.sigma_for_snr(X, 20), threshold=100)
+    def wrong_side(x, y):  # it should be the minimum
+        return np.where(y > -0.5, y, np.maximum(x, -30 * y))
+
+    with pytest.warns(sk.SparsekitWarning, match="far more than the damage") as caught:
+        r = sk.restore(np.maximum(X, -0.5), SR, "a-spade", projection=wrong_side, quick=True)
     assert kinds(r) == ["overdone"] and caught[0].filename == __file__
-    assert sk.sdr_gain(X, NOISY, r.audio) < 0
 
 
 def test_a_pause_of_noise_alone_in_a_long_file_is_no_alarm():

@@ -65,14 +65,25 @@ def test_a_sweep_scores_it_by_its_own_measure_and_notices_an_edit():
     table = sk.study.sweep(files, task=replace(LIFT, score=peak), out="runs", **how)
     assert (table["sdr_gain"] > 5).all() and table["task_score"].between(-0.5, 0).all()
     assert sk.study.read_results("runs/results.csv")["task"].tolist() == ["lift"] * 2
-    assert sk.study.plot_sweep(table).axes[0].get_xlabel() == "Depth of the floor (%)"
+    assert sk.study.plot_sweep(table).get_xlabel() == "Depth of the floor (%)"
     with pytest.raises(sk.SparsekitError, match="damage changed"):
         sk.study.sweep(files, task="lift", out="runs", **how)
 
 
 def test_a_sweep_from_the_shell_takes_it_to_another_process():
     sk.save("clean.wav", X[SHORT], SR)
-    words = ["--methods", "a-spade", "--quick", "--levels", "50", "--blind", "--workers", "2", "--out", "runs"]
+    words = [
+        "--methods",
+        "a-spade",
+        "--quick",
+        "--levels",
+        "50",
+        "--blind",
+        "--workers",
+        "2",
+        "--out",
+        "runs",
+    ]
     assert main(["sweep", "clean.wav", "--task", f"{TOY}:LIFT", *words]) == 0
     assert sk.study.read_results("runs")["sdr_gain"].item() > 10
 
