@@ -106,7 +106,7 @@ class Live(ipywidgets.VBox):
         self._newest = 0  # requests are numbered
         self._waiting: dict[str, Any] | None = None
         self._worker: threading.Thread | None = None
-        self._quiet = False
+        self._quiet = self._put_off = False
         self._began = 0  # the request under way, and the thread while it is in the function
         self._computing: threading.Thread | None = None
         self._stage, self._time_left, self._reported, self._took = "", TimeLeft(), 0.0, 0.0
@@ -147,7 +147,7 @@ class Live(ipywidgets.VBox):
             if self._quiet:
                 return
             self._newest += 1
-            self._waiting = self.settings
+            self._waiting, self._put_off = self.settings, False
             self._screen.busy, self._screen.stopped = True, False
             self._worker = self._worker or start_in_background(self._work)
             self._screen.stoppable = self._worker is not None
@@ -160,6 +160,8 @@ class Live(ipywidgets.VBox):
 
     def wait(self) -> None:
         """Return when the view matches the controls."""
+        if self._put_off:
+            self.refresh()
         while worker := self._worker:
             worker.join()
 
@@ -191,6 +193,18 @@ class Live(ipywidgets.VBox):
         self._show(self._newest, self.settings)
         if self.error and strict():
             raise SparsekitError(self.error)
+
+    def _start_in_sight(self, shell: Any) -> None:
+        """In place of `_show_first`, for work that is to show its progress and a Stop button."""
+        if start_in_background(lambda: None):
+            return self.refresh()
+
+        def start(*_: Any) -> None:  # without a thread, the widget must be on the screen first
+            shell.events.unregister("post_run_cell", start)
+            self.wait()
+
+        self._put_off = True
+        shell.events.register("post_run_cell", start)
 
     def _receive(self, message: dict[str, Any]) -> None:
         if "at" in message:
@@ -320,6 +334,14 @@ def start_in_background(work: Callable[[], None]) -> threading.Thread | None:
     except RuntimeError:
         return None
     return thread
+
+
+def watched_shell() -> Any:
+    """The shell of a notebook in a browser, which can be asked for input; else None."""
+    ipython = sys.modules.get("IPython")
+    shell: Any = ipython and ipython.get_ipython()
+    request = shell.kernel.get_parent() if hasattr(shell, "kernel") else {}
+    return shell if request and request.get("content", {}).get("allow_stdin", True) else None
 
 
 def _as_shown(control: ipywidgets.Widget) -> str:

@@ -21,7 +21,9 @@ NAME = "it's <b>a take.wav"
 def bench(tmp_path, monkeypatch):
     """A bench on a stereo file, clipped at full scale, that skips the drawing."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(lab.Workbench, "_render", lambda *_: {})
+    monkeypatch.setattr(
+        bench_module, "render", lambda view: {"score": view.text, "html": view.code}
+    )
     x, sr = sk.example("plucks", sr=8000, duration=1)
     y = np.clip([2 * x, 1.5 * x], -1, 1)
     sk.save(NAME, y, sr)
@@ -107,10 +109,90 @@ def test_the_whole_file_is_saved_in_the_background_and_can_be_stopped(bench):
     bench._saver.thread.join()
     assert "a&amp;b.wav" in bench._saver.status.value
     bench._saver.target.value = "stopped.wav"
-    bench._saver.status.observe(lambda _: bench._saver.stop.click(), "value")
+    bench._saver.working.observe(lambda _: bench._saver.stop.click(), "value")
     bench._saver.save_whole()
     bench._saver.thread.join()
     assert bench._saver.status.value == "Stopped." and not Path("stopped.wav").exists()
+
+
+def test_a_long_save_keeps_its_name_and_is_never_thrown_away(bench):
+    saver, refusals = bench._saver, []
+
+    def meanwhile(change):
+        if "%" in change.new and not refusals:
+            saver.parts["save"].click()
+            refusals.append(saver.status.value)
+            Path("out.wav").write_text("another program's")
+
+    saver.target.value = "out.wav"
+    saver.working.observe(meanwhile, "value")
+    saver.save_whole()
+    saver.thread.join()
+    assert "is being written" in refusals[0] and "out-2.wav" in saver.status.value
+    assert Path("out.wav").read_text() == "another program's"
+    np.testing.assert_array_equal(sk.load("out-2.wav")[0], bench.run.restoration.audio)
+    assert not list(Path().glob(".sparsekit*"))
+
+
+def test_a_pin_is_saved_brought_back_and_removed(bench):
+    runs = []
+    for settings in [{"level": "0.9", "options": {"effort": 0.31234}}, {"method": "a-spade"}]:
+        runs.append(bench.set(**settings).values["run"])
+        bench.pin()
+    bench._receive({"ask": "hear", "label": "Pin 1"})
+    bench._saver.save_passage()
+    bench._saver.save_whole()
+    bench._saver.thread.join()
+    for name in ("it's _b_a take-auto-0s.wav", "it's _b_a take-auto.wav"):
+        np.testing.assert_array_equal(sk.load(name)[0], runs[0].restoration.audio)
+    assert "declip auto, level=0.9" in bench._saver.status.value
+
+    bench.set(task="denoise", quick=False, start=0.2)
+    _, use, remove = bench._pins.children[0].children
+    use.click()
+    assert bench.run.job == runs[0].job
+    assert bench.controls["options"].controls["effort"].value == pytest.approx(0.31234)
+    remove.click()
+    assert bench.pins == (runs[1],) and "Pin 1" not in bench.view.clips
+    np.testing.assert_array_equal(bench.view.clips["Pin 2"], runs[1].restoration.audio)
+    assert bench._heard() is bench.run
+
+
+def test_what_belongs_to_a_file_leaves_with_it_and_comes_back(bench):
+    first = bench.set(level="0.9", start=0.2).values["run"]
+    bench.pin()
+    bench._saver.save_passage()
+    Path("other.wav").write_bytes(Path(NAME).read_bytes())
+    view = bench.set(path="other.wav")
+    assert bench.settings["level"] == bench._saver.status.value == "" and not view.table
+    with pytest.raises(sk.SparsekitError, match="No such file"):
+        bench.set(path="mistyped.wav")
+    assert "other.wav" not in bench._report_tab.html and bench._scope is None
+    view = bench.set(path=NAME)
+    assert bench.run.job == first.job and "Pin 1" in view.clips and bench.pins == (first,)
+    assert "Saved" in bench._saver.status.value
+
+
+def test_pins_do_not_restart_a_stopped_run(bench):
+    bench.pin()
+    bench._stop()
+    requests = bench._newest
+    bench._pins.value = ()
+    assert bench._newest == requests and bench._screen.stopped and bench.view is None
+    assert "Pin 1" not in bench._scope.clips and NAME not in bench._report_tab.html
+
+
+def test_few_options_are_unfolded_and_one_that_is_set_is_among_them():
+    def in_sight():
+        return [name for name, row in panel._rows.items() if not row.layout.display]
+
+    panel = OptionsPanel()
+    panel.offer(sk.methods.get_method("declip", "social-sparse"), None, True)
+    assert in_sight() == ["frame_ms", "pattern", "shrinkage"]
+    panel.value = {"alpha": 0.98765}
+    assert in_sight()[3:] == ["alpha"] and panel.controls["alpha"].value == 0.98765
+    panel._more.value = True
+    assert in_sight() == list(panel.controls)
 
 
 def test_a_parameter_reaches_the_method(bench):
@@ -121,7 +203,7 @@ def test_a_parameter_reaches_the_method(bench):
     assert bench.run.restoration.settings["growth"] == 0.1
     assert "preset='speech', quick=True, growth=0.1)" in bench.run.code
     assert "Quick form" in bench.view.values["brief"]
-    bench.controls["options"].put({"max_iterations": 3})
+    controls["max_iterations"].value = "3"
     settings = bench.set(quick=False).values["run"].restoration.settings
     assert (settings["quick"], settings["growth"], settings["max_iterations"]) == (False, 0.1, 3)
 
@@ -131,7 +213,7 @@ def test_an_idle_option_is_disabled_with_its_reason_and_left_out():
     panel.offer(sk.methods.get_method("declip", "ista-pew"), None, False)
     panel.put({"momentum_rule": "constant", "momentum": 0.5})
     assert panel.value["momentum"] == 0.5
-    panel.put({"momentum_rule": "growing"})
+    panel.controls["momentum_rule"].value = "growing"
     assert panel.controls["momentum"].disabled and "momentum" not in panel.value
     assert "growing" in panel.idle["momentum"]
 
@@ -160,8 +242,9 @@ def test_the_damage_is_judged_once_and_the_preview_is_what_is_saved(long_file, m
     assert bench.set(start=1, path=str(long_file)).values["run"].job.start == 1
 
 
-def test_a_long_file_shows_at_once_and_a_click_does_not_restart_the_judging(long_file, monkeypatch):
-    monkeypatch.setattr(bench_module, "_LONG_SAMPLES", 1000)
+def test_a_file_shows_at_once_and_a_click_does_not_restart_the_judging(long_file, monkeypatch):
+    monkeypatch.setattr(bench_module, "_PATIENCE_S", 0)
+    monkeypatch.setattr(bench_module, "watched_shell", object)
     plans, plan, judging, go_on = [], Job.plan, threading.Event(), threading.Event()
 
     def slow_plan(job, source, sr):
@@ -182,7 +265,7 @@ def test_the_map_tab_follows_the_run_and_hands_its_settings_back(bench):
     assert not bench._map.children
     bench._tabs.selected_index = 2
     (first,) = bench._map.children
-    bench._take({"effort": 0.5})
+    first._on_pick({"effort": 0.5})
     assert bench.run.restoration.settings["effort"] == 0.5 and bench._tabs.selected_index == 0
     bench._tabs.selected_index = 2
     assert bench._map.children[0] is not first and first.comm is None
@@ -234,7 +317,7 @@ def test_every_method_preset_and_option_is_on_offer(method):
         else:
             ends = [False, True] if option.kind is bool else [option.low, option.high]
         for control.value in ends:
-            chosen = method.settings(**read_options(method, panel._changed()))[name]
+            chosen = method.settings(**read_options(method, panel.chosen))[name]
             if option.kind in (int, float, bool) and control.value != "":
                 assert chosen == pytest.approx(option.kind(float(control.value)), rel=5e-3)
 

@@ -136,7 +136,13 @@ def test_pins_are_drawn_together_and_exported(bench):
 def test_what_is_heard_is_what_is_saved(bench, jupyter):
     press(bench, "Passage")
     first, last = map(round, zoomed(bench))
+    current, _ = sk.load(downloaded(bench, "Download audio"))
+    bench.locator(".sk-plot canvas").press("4")
+    expect(bench.locator(".sk-heard")).to_contain_text("Pin 1 (auto)")
     heard, _ = sk.load(downloaded(bench, "Download audio"))
+    assert not np.array_equal(heard, current)
+    bench.get_by_label("as", exact=True).fill("restored.wav")
+    expect(bench.get_by_label("as", exact=True)).to_have_value("restored.wav")
     press(bench, "Save whole file")
     expect(bench).to_contain_text("Saved")
     saved, _ = sk.load(downloaded(bench, "Download it"))
@@ -160,14 +166,17 @@ def test_long_work_can_be_stopped_and_everything_fits(bench, jupyter):
     bench.get_by_label("Task").select_option("denoise")
     bench.get_by_label("Method").select_option("adaptive-cosparse")  # it has the most options
     expect(bench.locator(".sk-long")).to_contain_text("min left")
-    expect(bench.get_by_text("post_filter_on")).to_be_visible()
+    expect(bench.get_by_text("post_filter_on")).to_be_hidden()
+    bench.get_by_role("button", name="More options").click()
     press(bench, "Stop")
     expect(bench.locator(".sk-long")).to_contain_text("Stopped.")
     settled(bench)
     bench.get_by_label("post_filter", exact=True).uncheck()
     expect(bench.get_by_label("post_filter_on")).to_be_disabled()
     expect(bench.get_by_text("unused: post_filter is off")).to_be_visible()
+    bench.locator(".sk-options").evaluate("list => list.scrollTo(0, 0)")
     assert bench.evaluate(MEASURE) == []
+    bench.get_by_label("post_filter_on").scroll_into_view_if_needed()
     bottom = bench.evaluate("e => e.getBoundingClientRect().bottom")
     for part in (bench.get_by_label("post_filter_on"), bench.locator(".sk-player")):
         assert part.evaluate("e => e.getBoundingClientRect().bottom") < bottom

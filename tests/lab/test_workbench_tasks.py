@@ -54,7 +54,7 @@ def test_it_opens_at_the_gap_and_each_task_shows_its_own_controls():
     view = bench.set(path="take.wav", task="inpaint", seconds=1.0)
     assert bench.run.job.start == pytest.approx(2.9, abs=0.11) and "1 gap" in view.values["brief"]
     hidden = {name for name, control in bench.controls.items() if control.layout.display}
-    assert hidden == {"level", "sigma", "stretch", "step", "decibels", "bits"}
+    assert hidden == {"level", "sigma", "stretch", "step", "decibels", "gap_ms", "bits", "role"}
     with pytest.raises(sk.SparsekitError, match="start:end"):
         bench.set(gaps="1.5, 1.52")
 

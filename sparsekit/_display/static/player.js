@@ -58,9 +58,9 @@ function createPlayer(root) {
     source.connect(fader).connect(context.destination);
     source.start(now, pausedAt);
     const mine = (voice = { source, fader, from, zero: now - pausedAt, length: to - from });
-    // A timer, not an animation frame: it must also silence a removed player in a hidden tab.
+    // A timer, not an animation frame: it must also silence a removed or hidden player in a background tab.
     const timer = setInterval(() => {
-      if (!root.isConnected) pause();
+      if (!root.getClientRects().length) pause();
       if (voice !== mine) clearInterval(timer);
       draw();
     }, 40);
@@ -70,6 +70,7 @@ function createPlayer(root) {
     const playing = Boolean(voice);
     pause();
     action();
+    root.dataset.chosen = clips[chosen]?.label ?? "";
     if (playing) play();
     draw();
   }

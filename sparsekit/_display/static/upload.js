@@ -29,7 +29,7 @@ function render({ model, el }) {
   };
   model.on("msg:custom", ({ next, message }) => {
     if (!file) return;
-    if (message) return finish(message);
+    if (next === undefined) return finish(message);
     status.textContent = `Uploading: ${Math.round((100 * next) / file.size)} %`;
     send(next);
   });

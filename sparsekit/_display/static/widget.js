@@ -32,7 +32,7 @@ function shareKeys(whole, player) {
 function downloads(model, scope) {
   const row = Object.assign(document.createElement("div"), { className: "sk-downloads" });
   for (const [kind, textContent, title] of [
-    ["wav", "Download audio", "The restored passage, as a WAV file"],
+    ["wav", "Download audio", "The restored passage, or the pin that is selected, as a WAV file"],
     ["svg", "SVG", "Download a figure of what is on show"],
     ["pdf", "PDF", "Download a figure of what is on show"],
   ]) {
@@ -88,10 +88,15 @@ function render({ model, el }) {
       bytes: data.buffer.slice(data.byteOffset, data.byteOffset + data.byteLength),
     }));
     const clips = await player.load(files, view.rate, view.scope ? "Restored" : "");
+    if (clips && scope) result.hidden = !view.scope; // another file has been chosen
     if (!clips || !view.scope) return;
     if (!scope) {
       scope = createScope(result.insertBefore(document.createElement("div"), picture), player, (message) => model.send(message));
       result.append(downloads(model, scope));
+      let told = null; // the kernel saves the clip that is heard
+      const tell = () => told !== sound.dataset.chosen && model.send({ ask: "hear", label: (told = sound.dataset.chosen) });
+      new MutationObserver(tell).observe(sound, { attributeFilter: ["data-chosen"] });
+      tell();
     }
     scope.show(view.scope, clips);
   }

@@ -3,10 +3,12 @@
 import os
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import ipywidgets
@@ -14,23 +16,33 @@ import numpy as np
 
 from sparsekit._display.scope import Scope
 from sparsekit._display.view import SCOPE_SCRIPTS, View, asset, render
-from sparsekit.audio.files import AudioReader
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._live import Live, Screen, start_in_background
+from sparsekit.lab._live import Live, Screen, watched_shell
 from sparsekit.lab._sounds import sound
 from sparsekit.lab._workbench import export, layout
 from sparsekit.lab._workbench.job import OVERRIDES, Job, clean_path
 from sparsekit.lab._workbench.options import read_options
+from sparsekit.lab._workbench.pins import Pins
 from sparsekit.lab._workbench.runs import Attempt, unjudged_view, view_of
 from sparsekit.lab._workbench.saver import Saver
 from sparsekit.lab._workbench.session import Report, Session, question
 from sparsekit.lab._workbench.upload import Upload
 from sparsekit.methods import get_method, list_methods
 
-_MOST_PINS = 5  # with the four usual clips, one for each digit key
 _EXAMPLE_LAST_START_S, _UNKNOWN_LENGTH_S = 4.0, 86400.0
-_LONG_SAMPLES = 30_000_000  # of all channels; a longer file is opened in the background
-_SAMPLES_PER_BYTE = 6  # of an MP3 that states no length
+_PATIENCE_S = 1.0  # after this, a file is shown as it is while its damage is being judged
+_FIRST = "path", "role", "task", "method", "preset", "quick"  # each resets some that come later
+
+
+@dataclass(eq=False)
+class _Take:
+    """All that belongs to one file or example. It is put aside while another is on the bench."""
+
+    session: Session = field(default_factory=Session)
+    held: dict[str, Any] = field(default_factory=dict)  # by its widgets, when it was put aside
+    run: Attempt | None = None  # in the picture
+    placed: bool = False  # whether the user chose the passage
+    sought: str = ""  # the task whose worst passage was looked for
 
 
 class _BenchScreen(Screen):
@@ -63,27 +75,38 @@ class Workbench(Live):
         if projection is not None and not callable(projection):
             raise SparsekitError(f"projection must be a function of (x, y), not {projection!r:.60}")
         self._projection = projection
-        self._session, self._report_tab = Session(), layout.Report()
+        self._takes: dict[str, _Take] = defaultdict(_Take)
         self._scope: Scope | None = None  # the one on show
         self._steering: threading.Thread | None = None  # while it moves the passage by itself
         self._mapped: Attempt | None = None
-        self._opening = self._long = self._placed = False
-        self._sought: Any = None  # the file and task whose worst passage was looked for
-        controls = layout.make_controls(os.fspath(path), projection is not None)
-        self.controls, self._summary = controls, ipywidgets.HTML()
-        self._follow_path()
+        self._clip, self._opening = "", False  # the label of the player's clip
+        self._pins, self._summary = Pins(self._bring_back), ipywidgets.HTML()
+        self.controls = controls = layout.make_controls(projection is not None)
+        self._take = self._takes[controls["role"].value]
         self._follow_task()
-        for name, follow in [
-            ("path", self._follow_path),
-            ("start", lambda: setattr(self, "_placed", True)),
-            ("task", self._follow_task),
-            ("method", self._follow_method),
-            ("preset", self._follow_preset),
-            ("quick", lambda: self._follow_preset(keep=True)),
+        for names, follow in [
+            (["path", "role"], self._follow_file),
+            (["start"], lambda: setattr(self._take, "placed", True)),
+            (["task"], self._follow_task),
+            (["practice"], self._show_what_applies),
+            (["method"], self._follow_method),
+            (["preset"], self._follow_preset),
+            (["quick"], lambda: self._follow_preset(keep=True)),
         ]:
-            controls[name].observe(self._as_one_request(follow), "value")
+            for name in names:
+                controls[name].observe(self._as_one_request(follow), "value")
         super().__init__(self._view_for, **controls)
+        self.controls["pins"] = self._pins  # a change of these asks for no new run
         self._lay_out()
+        self._quiet = True
+        self._move({"path": path})
+        self._quiet = False
+        if path and (shell := watched_shell()):
+            self._opening = True
+            self._start_in_sight(shell)
+        else:
+            super()._show_first()
+            self._follow_state()
 
     @property
     def view(self) -> View | None:
@@ -103,30 +126,17 @@ class Workbench(Live):
 
     @property
     def pins(self) -> tuple[Attempt, ...]:
-        """The pinned runs, oldest first."""
-        return self.controls["pins"].value
-
-    def set(self, **values: Any) -> View:
-        with self._one_request():
-            if "path" in values:  # first, since it resets the start
-                self.controls["path"].value = os.fspath(values.pop("path"))
-            self._placed |= "start" in values
-            self._move(values)
-        return self._result()
+        """The pinned runs: those of the files that were opened earlier, then this one's."""
+        aside = [take.held.get("pins", ()) for take in self._takes.values()]
+        return tuple(pin for pins in (*aside, self._pins.value) for pin in pins if pin)
 
     def pin(self) -> None:
         """Keep the run on show, to compare later ones with."""
-        if (run := self.run) not in self.pins:
-            if len(self.pins) == _MOST_PINS:
-                raise SparsekitError(f"there is room for {_MOST_PINS} pins; clear them first")
-            self.controls["pins"].value = (*self.pins, run)
+        self._pins.add(self.run)
 
     def save(self, path: str | os.PathLike[str], *, whole: bool = False) -> str:
         """Write the restored passage, or the whole file restored alike. Nothing is overwritten."""
-        values, target = self._result().values, clean_path(os.fspath(path))
-        if whole:
-            return export.save_whole(values["run"], values["plan"], target, None)
-        return export.save_passage(values["run"], target)
+        return export.save(self.run, clean_path(os.fspath(path)), whole).words
 
     def close(self) -> None:
         if hasattr(self, "_map"):
@@ -136,33 +146,33 @@ class Workbench(Live):
     # From the controls to a view.
 
     def _show_first(self) -> None:
-        if self._long and (worker := start_in_background(lambda: None)):
-            worker.join()
-            self._opening = True
-            self.refresh()
-        else:
-            super()._show_first()
+        """It is shown once the whole bench stands."""
 
-    def _view_for(self, *, pins: tuple[Attempt, ...], progress: Report, **settings: Any) -> View:
+    def _move(self, values: dict[str, Any]) -> None:
+        values = {name: values[name] for name in _FIRST if name in values} | values
+        if "path" in values:
+            values["path"] = os.fspath(values["path"])
+        super()._move(values)
+        self._take.placed |= "start" in values
+
+    def _view_for(self, *, pins: Any, progress: Report, **settings: Any) -> View:
         job = _job_of(self._projection, **settings)
+        take = self._takes[job.path or settings["role"]]
+        session = take.session
         self._begin("Reading the file")
-        recording = self._session.open(job.path, self._patient(job, progress, lambda j: j.path))
-        if recording and job.path == clean_path(self.controls["path"].value):
+        recording = session.open(job.path, self._patient(job, progress, lambda j: j.path))
+        if recording and take is self._take:
             self.controls["start"].max = max(0, recording.length / recording.sr - 0.1)
-        seeking = job.planned and self._sought != (job.path, job.task)
-        if recording and seeking and self._long and not self._placed:
-            self._steer(recording.worst(None, settings["seconds"]))  # the loudest, meanwhile
         self._begin("Judging the damage")
-        plan = self._session.judge(job, self._meanwhile(self._patient(job, progress, question)))
+        plan = session.judge(job, self._meanwhile(take, self._patient(job, progress, question)))
         progress(0)
-        if plan and seeking and not self._placed:
-            self._sought = job.path, job.task
-            job = replace(job, start=self._session.worst(job, plan))
+        if plan and take.sought != job.task and not take.placed:
+            take.sought, job = job.task, replace(job, start=session.worst(job, plan))
             self._steer(job.start)
         self._begin("Restoring")
-        view = view_of(self._session.restore(job, plan, progress), pins, recording, plan)
-        view.values["plan"] = plan
-        return view
+        run = session.restore(job, plan, progress)
+        run.settings.update(settings, start=job.start)
+        return view_of(run, self._pins.value, recording)
 
     def _steer(self, start: float) -> None:
         """Move the passage, without taking it for the user's choice or for a new request."""
@@ -196,31 +206,54 @@ class Workbench(Live):
 
         return report
 
-    def _meanwhile(self, report: Report) -> Report:
-        """Show the file as it is, if judging it takes a while."""
-        began = time.monotonic()
+    def _meanwhile(self, take: _Take, report: Report) -> Report:
+        """Show the file as it is, at first where it is loudest, if judging it takes a while."""
+        began, recording = time.monotonic(), take.session.recording
+        start, seconds = self.controls["start"], self.controls["seconds"]
         shown: list[float] = []
 
         def report_and_show(fraction: float) -> None:
             report(fraction)
-            place = [self.controls["start"].value, self.controls["seconds"].value]
-            slow = self._long or time.monotonic() > began + 1
-            if self._worker and slow and place != shown and (recording := self._session.recording):
-                shown[:] = place
-                view = unjudged_view(recording, *place)
-                self._scope, self._screen.error = view._scope, ""
-                self._screen._view = render(view) | {"points": {}}
+            if not (self._worker and recording and time.monotonic() >= began + _PATIENCE_S):
+                return
+            if not (shown or take.placed or take.sought):
+                self._steer(recording.worst(None, seconds.value))
+            if shown != (place := [start.value, seconds.value]):
+                shown[:], self._screen.error = place, ""
+                self._draw(unjudged_view(recording, *place))
 
         return report_and_show
 
+    def _draw(self, view: View) -> None:
+        self._screen._view = self._render(view) | {"points": {}}
+
     def _render(self, view: View) -> dict[str, Any]:
-        self._scope = view._scope
-        report = render(View(text=view.values["report"], code=view.code))
-        self._report_tab.html = report["score"] + report["html"]
-        return render(replace(view, figure=None, text=view.values["brief"], code=""))
+        self._scope, self._take.run = view._scope, view.values.get("run")
+        words = view.values.get("brief", view.text)
+        return render(replace(view, figure=None, text=words, table=(), code=""))
 
     def _still(self) -> dict[str, Any]:
-        return render(self._newest_view) if self._newest_view else {}
+        """Whoever reads it without a kernel has no use for the folders of this machine."""
+        if (view := self._newest_view) is None:
+            return {}
+        path = view.values["run"].job.path
+        return render(replace(view, code=view.code.replace(repr(path), repr(Path(path).name))))
+
+    def _follow_state(self, change: Any = None) -> None:
+        """Make the picture, the report and the map agree with the pins and the newest result."""
+        with self._lock:
+            run, pins, busy = self._take.run, self._pins.value, self._screen.busy
+            view = None if busy else self._newest_view
+            if run and not busy and (view is None or view.values["pins"] != pins):
+                self._draw(again := view_of(run, pins, self._take.session.recording))
+                view = self._newest_view = view and again
+            shown = View(text="There is a report once the first tab shows a result.")
+            if view:
+                shown = View(text=view.values["report"], table=view.table, code=view.code)
+            report = render(shown)
+            self._report_tab.html = report["score"] + report["html"]
+            self._name_the_clip()
+            self._follow_tab()
 
     # Controls that follow each other.
 
@@ -232,27 +265,35 @@ class Workbench(Live):
 
         return observer
 
-    def _follow_path(self) -> None:
-        path, start = clean_path(self.controls["path"].value), self.controls["start"]
-        last, self._long = _EXAMPLE_LAST_START_S, False
-        with suppress(SparsekitError, ValueError):  # the view reports a file that cannot be read
-            reader = AudioReader(path)
-            last = max(0, reader.length / reader.sr - 0.1) if reader.length else _UNKNOWN_LENGTH_S
-            samples = (reader.length or 0) * reader.channels
-            self._long = (samples or _SAMPLES_PER_BYTE * os.path.getsize(path)) > _LONG_SAMPLES
-        start.value, start.max = 0, last
-        self._placed, self._sought = False, None
-        self.controls["practice"].value = not path
-        self.controls["role"].disabled = bool(path)
+    def _follow_file(self) -> None:
+        path, role = clean_path(self.controls["path"].value), self.controls["role"]
+        self.controls["path"].label = Path(path).name  # for a page without a kernel
+        old, new = self._take, self._takes[path or role.value]
+        if new is not old:
+            own = {name: self.controls[name] for name in ("start", "practice", *layout.BOXES)}
+            own |= {"pins": self._pins, "target": self._saver.target, "said": self._saver}
+            old.held = {name: widget.value for name, widget in own.items()}
+            old.session = Session()  # lets go of the decoded audio
+            fresh = {"start": 0, "practice": not path, "pins": (), "said": export.Saved()}
+            self._draw(View())
+            self._take, self._newest_view, placed = new, None, new.placed
+            self.controls["start"].max = _UNKNOWN_LENGTH_S if path else _EXAMPLE_LAST_START_S
+            for name, widget in own.items():
+                widget.value = new.held.get(name, fresh.get(name, ""))
+            new.held, new.placed = {}, placed
+        self._show_what_applies()
+
+    def _show_what_applies(self) -> None:
+        task, practice, path = (self.controls[name].value for name in ("task", "practice", "path"))
+        shown = [*OVERRIDES[task], *["role"] * (not path.strip())]
+        if task != "restore":
+            shown += ["practice", *[layout.PRACTICE[task]] * practice]
+        for name in (*layout.BOXES, "role", "practice", *layout.SLIDERS):
+            self.controls[name].layout.display = None if name in shown else "none"
 
     def _follow_task(self) -> None:
         task = self.controls["task"].value
-        shown = [
-            *OVERRIDES[task],
-            *(("practice", layout.PRACTICE[task]) if task != "restore" else ()),
-        ]
-        for name in (*layout.BOXES, "practice", *layout.SLIDERS):
-            self.controls[name].layout.display = None if name in shown else "none"
+        self._show_what_applies()
         self.controls["method"].options = [method.name for method in list_methods(task)]
         self.controls["method"].value = "social-cosparse" if task == "restore" else "auto"
         self._follow_method()
@@ -274,7 +315,9 @@ class Workbench(Live):
     # Buttons, tabs, and what the picture asks for.
 
     def _lay_out(self) -> None:
-        self._saver = Saver(self._ready, self._screen.send)
+        self._saver = Saver(self._heard, self._screen.send)
+        self._report_tab, self._clip_name = layout.Report(), ipywidgets.HTML()
+        self._clip_name.add_class("sk-heard")
         self._upload, self._map, button = Upload(), ipywidgets.VBox(), self._saver.button
         self._upload.observe(
             lambda c: c.new and self.controls["path"].set_trait("value", c.new), "path"
@@ -284,49 +327,68 @@ class Workbench(Live):
             self.controls
             | self._saver.parts
             | {"screen": self._screen, "report": self._report_tab, "map": self._map}
-            | {"upload": self._upload, "summary": self._summary}
+            | {"upload": self._upload, "summary": self._summary, "heard": self._clip_name}
             | {
                 "worst": button("Worst passage", self._go_to_worst),
-                "pin": button("Pin this run", self._pin_if_ready),
-                "unpin": button("Clear pins", lambda: self.controls["pins"].set_trait("value", ())),
+                "pin": button("Pin this run", lambda: self._pins.add(self._ready())),
+                "unpin": button("Clear pins", lambda: self._pins.set_trait("value", ())),
             }
         )
         self._tabs.observe(self._follow_tab, "selected_index")
-        self._screen.observe(self._follow_tab, "busy")
+        self._screen.observe(self._follow_state, "busy")
+        self._pins.observe(lambda _: None if self._quiet else self._follow_state(), "value")
         self.remove_class("sk-fitted").add_class("sk-bench")
         self.children = [self._tabs]
 
-    def _ready(self) -> View:
+    def _ready(self) -> Attempt:
         if self._screen.busy:  # waiting for the result here would freeze every control
             raise SparsekitError("the result is not ready yet")
-        return self._result()
+        return self.run
+
+    def _pin_heard(self) -> Attempt | None:
+        return {f"Pin {n}": pin for n, pin in enumerate(self._pins.value, 1)}.get(self._clip)
+
+    def _heard(self) -> Attempt:
+        """What the buttons save: the pin that the player has selected, or else the newest run."""
+        return self._pin_heard() or self._ready()
+
+    def _name_the_clip(self) -> None:
+        run = (pin := self._pin_heard()) or self._take.run
+        name = f"{self._clip if pin else 'Restored'} ({run.job.method})" if run else ""
+        self._clip_name.value = f"Save <b>{escape(name)}</b>"
+        self._saver.target.placeholder = export.name_for(run, whole=True) if run else "a file name"
+
+    def _bring_back(self, run: Attempt, **options: Any) -> None:
+        with self._one_request():
+            quick = options.pop("quick", run.settings["quick"])
+            self._move(run.settings | {"quick": quick})
+            self.controls["options"].put(run.settings["options"] | options)
+        self._tabs.selected_index = 0
 
     def _receive(self, message: dict[str, Any]) -> None:
-        scope, recording = self._scope, self._session.recording
+        scope, recording = self._scope, self._take.session.recording
         match message:
             case {"ask": "move", "to": middle} if recording:
-                seconds, offsets = self.controls["seconds"].value, self._session.offsets
+                seconds, offsets = self.controls["seconds"].value, self._take.session.offsets
                 self.controls["start"].value = recording.around(middle, seconds, offsets)
             case {"ask": "sketch", "name": name, "start": start, "stop": stop}:
                 if scope and scope.name == name and max(0, start) < scope.whole.length:
                     sketch = scope.sketch(max(0, start), min(stop, scope.whole.length))
                     self._screen.send({"name": name, "sketch": sketch})
+            case {"ask": "hear", "label": label}:
+                self._clip = label
+                self._name_the_clip()
             case {"ask": "download", **wish}:
-                self._saver.attempt(lambda: self._saver.download(**wish))
+                self._saver.attempt(lambda: self._saver.download(scope, **wish))
             case _:
                 super()._receive(message)
 
-    def _pin_if_ready(self) -> None:
-        self._ready()
-        self.pin()
-
     def _go_to_worst(self) -> None:
-        values = self._ready().values
-        if not values["plan"]:
+        if not (run := self._ready()).plan:
             raise SparsekitError("there is none to look for while an example or practice is in use")
-        self.controls["start"].value = self._session.worst(values["run"].job, values["plan"])
+        self.controls["start"].value = self._take.session.worst(run.job, run.plan)
 
-    def _follow_tab(self, change: Any) -> None:
+    def _follow_tab(self, change: Any = None) -> None:
         """The Map tab is made when it is opened, for the run on show."""
         if layout.TABS[self._tabs.selected_index or 0] != "Map":
             return
@@ -337,7 +399,8 @@ class Workbench(Live):
         if values:
             from sparsekit.lab._map.panel import map_panel  # it builds on this package
 
-            made = map_panel(values["run"], values["plan"], on_pick=self._take)
+            run = values["run"]
+            made = map_panel(run, run.plan, lambda options: self._bring_back(run, **options))
         else:
             made = ipywidgets.HTML("The map appears once the first tab shows a result.")
         self._map.children, self._mapped = [made], values.get("run")
@@ -346,11 +409,6 @@ class Workbench(Live):
         old, self._map.children = self._map.children, ()
         for widget in old:
             widget.close()
-
-    def _take(self, options: dict[str, Any]) -> None:
-        self._tabs.selected_index = 0
-        with self._one_request():
-            self.controls["options"].put(options)
 
 
 def _job_of(

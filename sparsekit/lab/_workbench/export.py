@@ -1,10 +1,17 @@
 """What leaves the workbench: the passage, the whole file, and figures."""
 
 import io
+import itertools
+import os
+import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,55 +19,95 @@ from sparsekit._display.plots import COLOURS, figure, heatmap
 from sparsekit._display.scope import Scope, Track
 from sparsekit.audio.files import AudioReader, open_writer
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.lab._workbench.runs import Attempt
-from sparsekit.methods.blocks import Plan
+from sparsekit.lab._workbench.runs import PIN_COLOURS, Attempt
+from sparsekit.lab._workbench.session import Report
 
 _MOST_SAMPLES = 60_000_000  # ten minutes of 48 kHz stereo
-_PIN_COLOURS = ("#cc79a7", "#e69f00", "#56b4e9", "#7f5fd0", "#8a9a1b")  # as in scope.js
+_being_written: set[Path] = set()
 
 
-def save_passage(run: Attempt, path: str) -> str:
-    """Write the restored passage. Returns what to tell the user."""
-    return _write(run, path, lambda: [run.restoration.audio], [])
+class Saved(NamedTuple):
+    words: str = ""  # what to tell the user
+    path: str = ""
 
 
-def save_whole(
-    run: Attempt, plan: Plan | None, path: str, progress: Callable[[float], None] | None
-) -> str:
-    """Write the whole file, restored under the judgement and the settings of the run."""
-    job = run.job
+def save(run: Attempt, path: str, whole: bool = False, progress: Report | None = None) -> Saved:
+    """Write the passage, or the whole file under the judgement and the settings of the run."""
+    job, plan = run.job, run.plan
+    if not whole:
+        return _write(run, path, "the passage", lambda: [run.restoration.audio], list)
     if not job.path:
         raise SparsekitError("there is no whole file: an example is in use")
+    what = f"all of {Path(job.path).name}"
     if plan:
         pieces = job.pieces(plan)
-        message = _write(run, path, lambda: pieces.blocks(progress=progress), plan.notes)
-        return " ".join([message, *pieces.notes])
+        blocks = partial(pieces.blocks, progress=progress)
+        return _write(run, path, what, blocks, lambda: [*plan.notes, *pieces.notes])
     reader = AudioReader(job.path)
     if (reader.length or 0) * reader.channels > _MOST_SAMPLES:
         raise SparsekitError("the file is too long to be damaged for practice as a whole")
-    whole = replace(job, start=0.0, seconds=None)
+    anew = replace(job, start=0.0, seconds=None)
     note = "The whole file was damaged for practice anew, so it differs from the passage."
-    return _write(run, path, lambda: [whole.run(progress)[0].audio], [note])
+    return _write(run, path, what, lambda: [anew.run(progress)[0].audio], lambda: [note])
+
+
+def name_for(run: Attempt, whole: bool = False, kind: str = "wav") -> str:
+    """A file name that tells the recording, the method and the passage."""
+    job = run.job
+    words = [Path(job.path).stem or job.example, job.method, *[f"{job.start:g}s"] * (not whole)]
+    return plain_name(f"{'-'.join(map(str, words))}.{kind}")
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).strip(". ")
+
+
+def numbered(path: Path) -> Iterator[Path]:
+    """take.wav, take-2.wav, take-3.wav and so on."""
+    yield path
+    yield from (path.with_stem(f"{path.stem}-{copy}") for copy in itertools.count(2))
+
+
+def free_name(path: Path) -> Path:
+    return next(p for p in numbered(path) if not os.path.lexists(p) and p not in _being_written)
 
 
 def _write(
-    run: Attempt, path: str, blocks: Callable[[], Iterable[np.ndarray]], notes: Sequence[str]
-) -> str:
+    run: Attempt,
+    path: str,
+    what: str,
+    blocks: Callable[[], Iterable[np.ndarray]],
+    notes: Callable[[], Sequence[str]],
+) -> Saved:
+    """The name is held during the work. If another program takes it, the next free one is used."""
+    target, r = Path(path), run.restoration
     if not path:
-        raise SparsekitError("type a file name first")
-    if Path(path).exists():
-        raise SparsekitError(f"{path!r} exists already and was left as it is; choose another name")
-    r, original = run.restoration, run.job.path if Path(run.job.path).is_file() else None
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SparsekitWarning)
-        # The writer refuses a bad target on entry, before the work.
-        with open_writer(path, r.sr, len(np.atleast_2d(r.audio)), tags_from=original) as writer:
+        raise SparsekitError("give a file name")
+    if free_name(target) != target:
+        state = "is being written" if target in _being_written else "exists already"
+        raise SparsekitError(f"{path!r} {state} and was left as it is; choose another name")
+    original = run.job.path if Path(run.job.path).is_file() else None
+    with ExitStack() as held:
+        _being_written.add(target)
+        held.callback(_being_written.discard, target)
+        try:
+            folder = held.enter_context(TemporaryDirectory(prefix=".sparsekit-", dir=target.parent))
+        except OSError as error:
+            raise SparsekitError(f"cannot write {path!r}: {error.strerror}") from None
+        scratch, channels = Path(folder, target.name), len(np.atleast_2d(r.audio))
+        with ExitStack() as writing:
+            writer = writing.enter_context(open_writer(scratch, r.sr, channels, tags_from=original))
             for block in blocks():
                 writer.write(block)
-    lost = [str(w.message) for w in caught if str(w.message).startswith("not carried")]
-    lowered = f", turned down by {-writer.gain_db:.1f} dB so that the restored peaks fit"
-    said = [f"Saved {path}{lowered if writer.gain_db else ''}.", *notes]
-    return " ".join(said + [f"Not carried over: {line.rpartition(': ')[2]}." for line in lost])
+            with warnings.catch_warnings(record=True) as caught:  # of gain and tags, as it closes
+                warnings.simplefilter("always", SparsekitWarning)
+                writing.close()
+        kept = scratch.rename(free_name(target) if os.path.lexists(target) else target)
+    said = [f"Saved {kept}: {what}, by {run.job.label()}."]
+    said += [f"The name {target.name} was taken meanwhile."] * (kept != target)
+    warned = [str(w.message) for w in caught if w.category is SparsekitWarning]
+    said += [f"{words.replace(repr(str(scratch)), kept.name).rstrip('.')}." for words in warned]
+    return Saved(" ".join([*said, *notes()]), str(kept))
 
 
 def vector_figure(
@@ -92,7 +139,7 @@ def vector_figure(
     for label, times, low, high in sorted(curves, key=lambda c: -np.abs(c[2:]).mean()):
         pinned = label.startswith("Pin")
         colour = COLOURS.get(label.lower(), COLOURS["damaged"])
-        style = {"color": _PIN_COLOURS[int(label[4:]) - 1] if pinned else colour, "linewidth": 0.8}
+        style = {"color": PIN_COLOURS[int(label[4:]) - 1] if pinned else colour, "linewidth": 0.8}
         if np.array_equal(low, high):
             axes[0].plot(times, low, marker="." if len(low) < 100 else "", label=label, **style)
         else:

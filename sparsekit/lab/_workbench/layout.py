@@ -1,7 +1,6 @@
 """The workbench's controls, and where they stand."""
 
 from collections.abc import Mapping
-from operator import not_
 from typing import Any
 
 import anywidget
@@ -31,11 +30,6 @@ class Report(anywidget.AnyWidget):
     html = traitlets.Unicode().tag(sync=True)
 
 
-class _Pins(ipywidgets.Box):
-    value = traitlets.Tuple()
-    extremes = ((),)
-
-
 def text(label: str, placeholder: str, value: str = "", **options: Any) -> ipywidgets.Text:
     box = ipywidgets.Text(
         value,
@@ -48,23 +42,22 @@ def text(label: str, placeholder: str, value: str = "", **options: Any) -> ipywi
     return box
 
 
-def make_controls(path: str, own_projection: bool) -> dict[str, Any]:
+def make_controls(own_projection: bool) -> dict[str, Any]:
     controls = {
-        "path": text("Your file", "its path, then Enter", path),
+        "path": text("Your file", "its path, then Enter"),
         "role": sound_menu(),
-        "start": slider("Passage from (s)", 0.0, 1.0, 0.0, step=0.1),
+        "start": slider("Passage from (s)", 0.0, 4.0, 0.0, step=0.1),
         "seconds": slider("for (s)", 0.5, 15.0, 3.0, step=0.5),
         "practice": toggle("Damage it first", True),
-        "decibels": slider("to (dB)", 1, 30, 10),
-        "gap_ms": slider("gaps (ms)", 1, 100, 20),
-        "bits": slider("to (bits)", 3, 10, 6),
+        "decibels": slider("SDR (dB)", 1, 30, 10),
+        "gap_ms": slider("Gaps (ms)", 1, 100, 20),
+        "bits": slider("Bits", 3, 10, 6),
         "task": menu("Task", ["restore"] * own_projection + [*PRACTICE]),
         "method": menu("Method", ["auto"]),
         "preset": menu("Preset", {"(none)": ""}),
         "quick": toggle("Quick", True),
         **{name: text(label, hint) for name, (label, hint) in BOXES.items()},
         "options": OptionsPanel(),
-        "pins": _Pins(),
     }
     for control in controls.values():
         control.layout = {}  # lab.css shares out the room
@@ -72,8 +65,6 @@ def make_controls(path: str, own_projection: bool) -> dict[str, Any]:
     controls["quick"].tooltip = "Settings that give nearly the same much sooner"
     controls["method"].extremes = ["auto"]  # the rest have a test of their own, on less audio
     controls["gap_ms"].extremes = controls["bits"].extremes = []  # they act in other tasks
-    for name in SLIDERS:
-        ipywidgets.dlink((controls["practice"], "value"), (controls[name], "disabled"), not_)
     return controls
 
 
@@ -88,14 +79,15 @@ def arrange(parts: Mapping[str, Any]) -> ipywidgets.Tab:
         "sk-outcome",
         box("sk-row", "start", "seconds", "worst"),
         "screen",
-        box("sk-row", "pin", "unpin", "target", "save", "save_whole"),
-        box("sk-row", "status", "stop", "fetch").add_class("sk-said"),
+        box("sk-row", "heard", "target", "save", "save_whole"),
+        box("sk-row", "status", "fetch", "working", "stop").add_class("sk-said"),
     )
+    side = box("sk-side", "summary", "options", box("sk-row", "pin", "unpin"), "pins")
     restore = box(
         "sk-restore",
         box("sk-row", "path", "upload", "role", "practice", *SLIDERS),
         box("sk-row", "task", "method", "preset", "quick", *BOXES),
-        box("sk-body", box("sk-side", "options", "summary"), result),
+        box("sk-body", side, result),
     )
     tabs = ipywidgets.Tab([restore, parts["report"], parts["map"]])
     for index, title in enumerate(TABS):

@@ -3,19 +3,31 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from html import escape
 from typing import Any
 
 import ipywidgets
 import traitlets
 
+from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._controls import log_slider, look, menu, slider, toggle
 from sparsekit.methods import Method, Option
 
+# The options that change a result most, in that order. The first few of a method stay unfolded.
+_WEIGHTIEST = (
+    *("frame_ms", "effort", "threshold", "reduction_db", "pattern", "shrinkage"),
+    *("iterations", "redundancy", "growth"),
+)
+_UNFOLDED = 3
+
 
 class OptionsPanel(ipywidgets.Box):
-    """Its value holds the options that differ from the preset and have an effect, as typed."""
+    """Its value holds the options that differ from the preset and have an effect, as typed.
+
+    The controls follow the value, so a number that is set from code is used to its last digit.
+    """
 
     value = traitlets.Dict()
     extremes = ()  # the options depend on the method, and have a test of their own
@@ -26,61 +38,80 @@ class OptionsPanel(ipywidgets.Box):
         self.controls: dict[str, ipywidgets.ValueWidget] = {}
         self.children: Any = ()
         self.idle: dict[str, str] = {}
-        self._untouched: dict[str, Any] = {}
+        self.chosen: dict[str, Any] = {}  # the value, and what is idle for now
+        self._rows: dict[str, ipywidgets.Box] = {}
+        self._following = False
+        self._more = ipywidgets.ToggleButton()
+        self._more.observe(lambda _: self._fold(), "value")
+        self.observe(lambda change: None if self._following else self.put(change.new), "value")
 
     def offer(self, method: Method, preset: str | None, quick: bool, *, keep: bool = False) -> None:
         """Replace the controls by this method's, at the preset's values or those to be kept."""
         self._method, self._preset, self._quick = method, preset, quick
-        old, kept = self.children, self._changed() if keep else {}
-        settings = method.settings(preset, quick=quick)
-        self.controls, self._untouched, rows = {}, {}, []
-        for name, option in method.options.items():
+        old, settings = self._rows.values(), method.settings(preset, quick=quick)
+        self.controls, self._rows = {}, {}
+        for name in dict.fromkeys([*filter(method.options.get, _WEIGHTIEST), *method.options]):
+            option = method.options[name]
             if name != "quick" and (control := _control(option, settings[name])) is not None:
-                self.controls[name], self._untouched[name] = control, control.value
-                control.value = kept.get(name, control.value)
-                control.tooltip, control.layout = option.help, {}
-                control.observe(self._gather, "value")
-                rows.append(ipywidgets.Box([control, ipywidgets.HTML()]).add_class("sk-option"))
-        self.children = rows
-        self._gather()
+                self.controls[name], control.tooltip, control.layout = control, option.help, {}
+                control.observe(partial(self._moved, name), "value")
+                self._rows[name] = ipywidgets.Box([control, ipywidgets.HTML()])
+                self._rows[name].add_class("sk-option")
+        self._untouched = {name: control.value for name, control in self.controls.items()}
+        self.children = [*self._rows.values(), self._more]
+        self.put(self.chosen if keep else {})
         for row in old:
             for widget in (*row.children, row):
                 widget.close()
 
     def put(self, options: Mapping[str, Any]) -> None:
-        """Move the controls to the values of these keywords."""
-        for name in options.keys() & self.controls.keys():
-            control, value = self.controls[name], options[name]
-            control.value = _as_text(value) if isinstance(control.value, str) else value
+        """Take these options, and for all others the preset's values."""
+        self.chosen, self._following = dict(options), True
+        try:
+            with suppress(SparsekitError):  # the view reports a value that cannot be read
+                read = read_options(self._method, options)
+                self.idle = self._method.idle_options(self._preset, quick=self._quick, **read)
+            for name, row in self._rows.items():
+                (control, remark), value = row.children, options.get(name, self._untouched[name])
+                with suppress(traitlets.TraitError):  # likewise
+                    control.value = _as_text(value) if isinstance(control.value, str) else value
+                control.disabled = name in self.idle
+                remark.value = escape(f"unused: {self.idle[name]}") if control.disabled else ""
+                (row.add_class if control.disabled else row.remove_class)("sk-idle")
+            self._fold()
+            self.value = {name: value for name, value in options.items() if name not in self.idle}
+        finally:
+            self._following = False
 
-    def _changed(self) -> dict[str, Any]:
-        return {k: c.value for k, c in self.controls.items() if c.value != self._untouched[k]}
+    def _moved(self, name: str, change: Any) -> None:
+        if not self._following:
+            value = change.new
+            if isinstance(value, float):  # without the stray digits of a slider's position
+                logarithmic = isinstance(change.owner, ipywidgets.FloatLogSlider)
+                value = float(f"{value:.{3 if logarithmic else 6}g}")
+            chosen = self.chosen | {name: value}
+            self.put({k: v for k, v in chosen.items() if k != name or v != self._untouched[k]})
 
-    def _gather(self, change: Any = None) -> None:
-        changed = self._changed()
-        with suppress(SparsekitError):  # the view reports a value that cannot be read
-            options = read_options(self._method, changed)
-            self.idle = self._method.idle_options(self._preset, quick=self._quick, **options)
-        for (name, control), row in zip(self.controls.items(), self.children, strict=True):
-            control.disabled = name in self.idle
-            row.children[1].value = escape(f"unused: {self.idle[name]}") if control.disabled else ""
-            (row.add_class if control.disabled else row.remove_class)("sk-idle")
-        self.value = {name: value for name, value in changed.items() if name not in self.idle}
+    def _fold(self) -> None:
+        """An option that has been set is never out of sight."""
+        rest = [name for name in list(self._rows)[_UNFOLDED:] if name not in self.chosen]
+        for name, row in self._rows.items():
+            row.layout.display = "none" if name in rest and not self._more.value else None
+        self._more.description = (
+            "Fewer options" if self._more.value else f"More options ({len(rest)})"
+        )
+        self._more.layout.display = None if rest else "none"
 
 
 def read_options(method: Method, typed: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords that a panel's value stands for."""
-    options = {}
+    options = dict(typed)
     for name, value in typed.items():
-        option = method.options[name]
+        option = method.options[one_of(name, method.options, f"{method.name} option")]
         if isinstance(value, str):
             parsed = option.parse(value.strip() or "none")
             # A name may be parsed into an array; the call is to show the name.
             options[name] = parsed if isinstance(parsed, int | float | None) else value.strip()
-        elif isinstance(value, float):  # to the digits that the slider shows
-            options[name] = min(max(float(f"{value:.3g}"), option.low), option.high)
-        else:
-            options[name] = value
     return options
 
 
@@ -94,11 +125,11 @@ def _control(option: Option, value: Any) -> ipywidgets.ValueWidget | None:
     if option.default is not None and math.isfinite(high - low):
         if option.kind is int and high - low <= 200:
             return slider(name, int(low), int(high), value)
-        if option.kind is float and low > 0 and high / low >= 200:
-            return log_slider(name, low, high, value)
-        if option.kind is float and not 0 < option.default < high / 20:  # else too coarse
-            control = slider(name, float(low), float(high), value, step=0.01)
-            control.readout_format = ".3g"
+        wide = low > 0 and high / low >= 200
+        if option.kind is float and (wide or not 0 < option.default < high / 20):  # else too coarse
+            make = log_slider if wide else partial(slider, step=0.01)
+            control = make(name, float(low), float(high), value)
+            control.readout_format = ".6"
             return control
     with suppress(SparsekitError):
         if callable(option.check(print)):
@@ -109,4 +140,4 @@ def _control(option: Option, value: Any) -> ipywidgets.ValueWidget | None:
 
 
 def _as_text(value: Any) -> str:
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    return "" if value is None else str(value).removesuffix(".0")

@@ -1,7 +1,7 @@
 """A finished run, and its view beside the pinned ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from sparsekit.methods.blocks import Plan
 
 _FOR_PROGRAMS = "noise=(start, end), or --noise START:END on the command line"
 _NO_DAMAGE: dict[str, Any] = dict.fromkeys(("clipping", "noise", "gaps", "quantization"))
+# As in scope.js. With the four usual clips, five pins make one clip for each digit key.
+PIN_COLOURS = "#cc79a7", "#e69f00", "#56b4e9", "#7f5fd0", "#8a9a1b"
 _MARKED = {"declip": "clipped", "denoise": "noise", "inpaint": "missing"}
 
 
@@ -28,16 +30,16 @@ class Attempt:
     restoration: sk.Restoration
     clean: np.ndarray | None
     code: str
+    plan: Plan | None = None
+    settings: dict[str, Any] = field(default_factory=dict)  # of the controls, to bring it back
 
 
-def view_of(
-    run: Attempt, pins: Sequence[Attempt], recording: Recording | None, plan: Plan | None
-) -> View:
+def view_of(run: Attempt, pins: Sequence[Attempt | None], recording: Recording | None) -> View:
     """The run, with each pinned run of the same damaged audio as one more clip.
 
     Of ``values``, "brief" is what fits under the picture, and "report" all that was found.
     """
-    job, r = run.job, run.restoration
+    job, r, plan = run.job, run.restoration, run.plan
     report = describe(r)
     if plan:
         whole = f"In the whole file: {plan.damage}"
@@ -57,6 +59,8 @@ def view_of(
     drawn = drawn if run.clean is None else {"Clean": run.clean, **drawn}
     drawn["Difference"] = r.audio - next(iter(drawn.values()))
     for number, pin in enumerate(pins, 1):
+        if pin is None:
+            continue
         theirs, name = pin.restoration, f"Pin {number}"
         comparable = theirs.sr == r.sr and np.array_equal(theirs.damaged, r.damaged)
         if comparable:
@@ -67,9 +71,16 @@ def view_of(
     return replace(
         view,
         clips=clips,
-        table=[_row("Restored", run), *table] if pins else [],
+        table=[_row("Restored", run), *table] if table else [],
         code=run.code,
-        values={**view.values, "run": run, "brief": brief, "report": report},
+        values={
+            **view.values,
+            "run": run,
+            "plan": plan,
+            "pins": pins,
+            "brief": brief,
+            "report": report,
+        },
         _scope=replace(_scope_of(run, drawn, recording, plan), channel=channel),
     )
 
@@ -139,6 +150,13 @@ def _gap_sdr(run: Attempt) -> float | None:
     if not run.clean[missing].any():
         return None
     return sk.metrics.gap_sdr(run.clean, run.restoration.audio, missing)
+
+
+def figures(run: Attempt) -> list[str]:
+    """A run's score if it has one, or else its peak, and its time."""
+    row = _row("", run)
+    score = f"peak {row['Peak']}" if run.clean is None else f"ΔSDR {row['ΔSDR (dB)']:.1f} dB"
+    return [score, f"took {row['Time (s)']} s"]
 
 
 def _row(name: str, run: Attempt) -> dict[str, object]:

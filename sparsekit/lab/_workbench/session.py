@@ -49,7 +49,7 @@ class Session:
         if plan and self.recording and job.seconds:
             r = self._pieces_for(job, plan).passage(job.start, job.seconds, progress=progress)
             notes = dict.fromkeys([*self.recording.notes, *plan.notes, *r.notes])
-            self._last = key, Attempt(job, replace(r, notes=tuple(notes)), None, job.code())
+            self._last = key, Attempt(job, replace(r, notes=tuple(notes)), None, job.code(), plan)
         else:
             self._last = key, Attempt(job, *job.run(progress), job.code())
         return self._last[1]

@@ -1,7 +1,5 @@
 """An upload button that copes with large files, and says so when one is too large."""
 
-import itertools
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +9,7 @@ import traitlets
 from sparsekit._atomic import atomic_write
 from sparsekit._display.view import asset
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._workbench.export import numbered, plain_name
 
 LIMIT_MB = 200
 
@@ -49,14 +48,12 @@ class Upload(anywidget.AnyWidget):
             return {"message": f"The upload could not be kept: {error}"}
         self.path = ""  # so that the same file twice counts as a change
         self.path = str(kept)
-        return {"message": f"Kept as {kept}."}
+        return {"message": ""}  # the box beside it says where the file is kept
 
 
 def _keep(name: str, content: bytearray) -> Path:
-    plain = Path(re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).strip(". ") or "upload")
     Path("uploads").mkdir(exist_ok=True)
-    for copy in itertools.count(1):
-        path = "uploads" / (plain if copy == 1 else plain.with_stem(f"{plain.stem}-{copy}"))
+    for path in numbered(Path("uploads", plain_name(name) or "upload")):
         if not path.exists():
             with atomic_write(path) as scratch:
                 scratch.write_bytes(content)
