@@ -64,7 +64,14 @@ def collect(course: CourseDirectory, archive: Path, *, force: bool, pattern: str
     taken = [hand_in for hand_in in hand_ins if hand_in.path in decided]
     for student, versions in theirs.items():
         taken.append(_choose(student, versions, labs[lab], decided, result))
-        result.done[student] = _submit(course, student, taken[-1], hand_ins, force)
+        if _submit(course, student, taken[-1], hand_ins, force):
+            result.done[student] = taken[-1].path
+        else:
+            why = f"{student}'s copy in submitted/ differs; skip keeps that, --force replaces it"
+            result.doubts[taken[-1].path] = f"not collected: {why}"
+    for student in known.ids:
+        if not place(course, "submitted", student, lab).exists():
+            result.done[student] = "no hand-in"
     for copy in list(place(course, "submitted", ".", ".").glob(f"*/{lab}/{lab}.ipynb")):
         if (student := copy.parents[1].name) not in theirs:
             content = copy.read_bytes()
@@ -157,31 +164,32 @@ def _choose(
     doubts = [owner.doubt] if owner.doubt else []
     for other, its_owner in rest:
         differs = other.cells != chosen.cells and (answers(other) or not other.cells)
-        if its_owner.doubt not in ("", owner.doubt) or (differs and chosen.path not in decided):
+        if its_owner.doubt not in ("", owner.doubt) or differs:
             why = its_owner.doubt or f"{student} handed in another version too"
             result.doubts[other.path] = f"not collected: {why}"
             doubts += [] if its_owner.doubt else ["it is one of several versions"]
-    if doubts:
+    if doubts and chosen.path not in decided:
         result.doubts[chosen.path] = f"collected as {student}: {doubts[0]}"
     return chosen
 
 
 def _submit(
     course: CourseDirectory, student: str, chosen: HandIn, hand_ins: list[HandIn], force: bool
-) -> str:
+) -> bool:
+    """False if the copy that is there was mended, or came from a download that is gone."""
     lab = course.assignment_id
     copy = place(course, "submitted", student, lab) / f"{lab}.ipynb"
     if copy.exists():
         present = copy.read_bytes()
         if present == chosen.content:
-            return "as before"
+            return True
         if not force and all(present != hand_in.content for hand_in in hand_ins):
-            return f"kept the copy in submitted/, which differs from {chosen.path} (see --force)"
+            return False
         _forget_grading(course, student)
     copy.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(copy, overwrite=True) as scratch:
         scratch.write_bytes(chosen.content or b"")
-    return chosen.path
+    return True
 
 
 def _withdraw(course: CourseDirectory, student: str) -> None:
@@ -196,5 +204,6 @@ def _withdraw(course: CourseDirectory, student: str) -> None:
 
 def _forget_grading(course: CourseDirectory, student: str) -> None:
     """autograde skips what it finds graded. A marker's points are in the gradebook, and stay."""
-    if (graded := place(course, "autograded", student, course.assignment_id)).exists():
-        rmtree(str(graded))
+    for step in ("autograded", "feedback"):
+        if (made := place(course, step, student, course.assignment_id)).exists():
+            rmtree(str(made))

@@ -21,7 +21,7 @@ _PLATFORMS = [
     # Blackboard: Lab 1_ada_attempt_2026-10-01-09-30-00_lab1.ipynb
     r".*_(?P<name>[^_]+)_attempt_(?P<number>)[\d-]{19}_?(?P<rest>.*)",
     # Canvas: lovelaceada_LATE_4711_123456_ada_lab1-1.ipynb
-    r"(?P<name>.+?)_(?:(?:LATE|late)_)?(?P<number>\d+)_\d{3,}_(?P<rest>.+)",
+    r"(?P<name>\D+?)_(?:(?:LATE|late)_)?(?P<number>\d+)_\d{3,}_(?P<rest>.+)",
 ]
 _LAB = re.compile(r"(?<![a-z])lab[-_ ]?\d+", re.IGNORECASE)
 _NO_NAME = re.compile(r"^(copy of|yourid)\b", re.IGNORECASE)  # Colab's, and the lab's own example
@@ -54,6 +54,7 @@ class ClassList:
     """The students who are known, from each one's ID to their full names and other aliases."""
 
     def __init__(self, students: Mapping[str, Iterable[str]]) -> None:
+        self.ids = list(students)
         self._ids = {student.casefold(): student for student in students}
         self._aliases: dict[str, set[str]] = defaultdict(set)
         for student, aliases in students.items():

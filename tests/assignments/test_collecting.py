@@ -153,6 +153,7 @@ def test_the_instructor_decides_and_a_mended_copy_stays(download, tmp_path):
     owners = {
         "archive/lab1.ipynb": "bob",
         "archive/ada_lab1.ipynb": "ada",
+        "archive/ada_lab1 (2).ipynb": "skip",
         "archive/notes.pdf": "Skip",
     }
     lines = [f"{file};{owners.get(file, owner)};{why}" for file, owner, why in rows]
@@ -161,7 +162,8 @@ def test_the_instructor_decides_and_a_mended_copy_stays(download, tmp_path):
     assert download() == ({"ada": "ada_lab1.ipynb", "bob": "lab1.ipynb"}, set())
     assert not graded.exists()
     (tmp_path / "submitted/bob/lab1/lab1.ipynb").write_bytes(notebook("mended"))
-    assert download(["eve_lab1.ipynb"])[0]["bob"] == "mended"
+    answers, doubts = download(["ada_lab1 (3).ipynb"])
+    assert (answers["bob"], doubts) == ("mended", {"lab1.ipynb", "ada_lab1 (3).ipynb"})
     assert download(force=True)[0]["bob"] == "lab1.ipynb"
 
 
