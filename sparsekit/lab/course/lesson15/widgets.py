@@ -13,6 +13,7 @@ from sparsekit.study import paired_tests, sweep
 
 ROLES = ("music", "tonal", "percussive", "speech", "melody")
 _SCORES = {"sdr_gain": "ΔSDR (dB)", "peaq": "PEAQ (ODG)", "time_ratio": "Time ÷ duration"}
+_UNITS = {"sdr_gain": "dB", "peaq": "ODG", "time_ratio": "s for each second of sound"}
 _REPEATS = 2000
 
 
@@ -52,6 +53,7 @@ def pairs_view(
     verdict = "holds 0: the order is open" if test.low <= 0 <= test.high else "excludes 0"
     higher, lower = ("slower", "faster") if score == "time_ratio" else ("better", "worse")
     average = f"{higher if test.difference > 0 else lower} by {abs(test.difference):.2g}"
+    average += f" {_UNITS[score]}"
     text = (
         f"{variant} is {higher} than {against} on {test.wins} of {test.files} recordings. On "
         f"average it is {average if test.difference else 'the same'} (p = {test.p:.2g}). "
