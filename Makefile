@@ -1,10 +1,10 @@
-# Each target sets up what it needs in VENV, from nothing but Python 3.11 or later.
-#   make lab PYTHON=python3.12 VENV=~/venvs/sparsekit ARGS="--port 9000"
+# Each target sets up what it needs in VENV, from nothing but Python 3.15 or later.
+#   make lab PYTHON=python3.15 VENV=~/venvs/sparsekit ARGS="--port 9000"
 
 VENV ?= .venv
 ARGS ?=
-RECENT = import sys; sys.exit(sys.version_info < (3, 11))
-PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 python3.11; do \
+RECENT = import sys; sys.exit(sys.version_info < (3, 15))
+PYTHON ?= $(shell for p in python3 python python3.15; do \
 	$$p -c '$(RECENT)' 2>/dev/null && echo $$p && exit; done; echo python3)
 RUN = $(VENV)/bin/python -m
 # An older wheel beats a newer source release: older Macs have none of the newest numba or av.
@@ -42,7 +42,7 @@ bench: $(VENV)/.installed-bench
 # pip is the last thing that venv makes, so a half-made environment is made again.
 $(VENV)/bin/pip:
 	@"$(PYTHON)" -c '$(RECENT)' 2>/dev/null || { \
-		echo "sparsekit needs Python 3.11 or later, but $(PYTHON) is:" \
+		echo "sparsekit needs Python 3.15 or later, but $(PYTHON) is:" \
 			"$$("$(PYTHON)" --version 2>&1 | head -n 1)." >&2; \
 		echo "Install a newer one; if it is not found, name it: make PYTHON=/path/to/python" >&2; \
 		exit 1; }

@@ -2,12 +2,9 @@
 
 import time
 from collections.abc import Callable
-from typing import TypeVar
-
-Result = TypeVar("Result")
 
 
-def timed(
+def timed[Result](
     function: Callable[[], Result], repeats: int = 1, clock: Callable[[], float] = time.perf_counter
 ) -> tuple[Result, float]:
     """The result, and the shortest of ``repeats`` times in seconds."""

@@ -56,7 +56,7 @@ def download(
             failure = SparsekitError(f"{url}: the server answered {status}")
             if status < 500 and status != 429:
                 break
-        except (requests.ConnectionError, requests.Timeout):
+        except requests.ConnectionError, requests.Timeout:
             failure = Unreachable(f"{url}: the server cannot be reached")
         except requests.RequestException:
             failure = SparsekitError(f"{url}: the transfer broke off")

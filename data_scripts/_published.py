@@ -45,7 +45,7 @@ def speech_names(path: Path) -> list[str]:
     """The utterances of the speech experiment, in the order of its rows."""
     try:
         names = [str(entry["name"]) for entry in read_mat(path, ["audio_files"])["audio_files"]]
-    except (KeyError, TypeError, IndexError):
+    except KeyError, TypeError, IndexError:
         names = []
     if not names or not all(re.fullmatch(r"p\d+_\d+\.wav", name) for name in names):
         raise SparsekitError("it does not list the utterances")

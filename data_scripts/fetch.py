@@ -60,7 +60,7 @@ def _check_audio(path: Path) -> None:
         warnings.simplefilter("error", SparsekitWarning)
         try:
             load(path)
-        except (SparsekitError, SparsekitWarning):
+        except SparsekitError, SparsekitWarning:
             raise SparsekitError("it is not a whole audio file") from None
 
 

@@ -23,7 +23,7 @@ class Note(str):
     warns: bool
     whole: bool
 
-    def __new__(cls, kind: str, text: str, warns: bool = False, whole: bool = False) -> "Note":
+    def __new__(cls, kind: str, text: str, warns: bool = False, whole: bool = False) -> Note:
         note = super().__new__(cls, text)
         note.kind, note.warns, note.whole = kind, warns, whole
         return note

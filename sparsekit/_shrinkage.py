@@ -122,7 +122,7 @@ class OneForEach:
     def __init__(self, make: Callable[[], Shrink], shrinks: list[Shrink] | None = None) -> None:
         self.make, self.shrinks = make, shrinks
 
-    def for_problems(self, problems: np.ndarray) -> "OneForEach":
+    def for_problems(self, problems: np.ndarray) -> OneForEach:
         if self.shrinks is None:
             return OneForEach(self.make, [self.make() for _ in problems])
         return OneForEach(self.make, [self.shrinks[n] for n in problems])

@@ -9,14 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
-from typing import TextIO, TypeVar
+from typing import TextIO
 
 from sparsekit._blas import one_blas_thread
 from sparsekit._checks import as_integer
 from sparsekit.errors import SparsekitError
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 Report = Callable[[float], object]
 Progress = Report | bool | None
 Tick = Callable[..., None]
@@ -37,16 +35,18 @@ class Work:
     threads: int
     report: Report
 
-    def part(self, index: int, count: int) -> "Work":
+    def part(self, index: int, count: int) -> Work:
         """The work for one of ``count`` equal stages."""
         return self.between(index / count, (index + 1) / count)
 
-    def between(self, start: float, end: float) -> "Work":
+    def between(self, start: float, end: float) -> Work:
         """The work that takes the progress from ``start`` to ``end``."""
         return Work(self.threads, lambda done: self.report(min(start + done * (end - start), end)))
 
     @one_blas_thread()
-    def map(self, job: Callable[[Item, Tick], Result], items: Sequence[Item]) -> list[Result]:
+    def map[Item, Result](
+        self, job: Callable[[Item, Tick], Result], items: Sequence[Item]
+    ) -> list[Result]:
         """Return ``job(item, tick)`` for each item, in order.
 
         A job calls ``tick()``, or ``tick(fraction)``, at every iteration: that is where it is

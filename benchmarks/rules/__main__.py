@@ -29,7 +29,7 @@ def main() -> None:
         suite = importlib.import_module(f"{rules.__name__}.{detector}").SUITE
         suite = replace(suite, rules={n: p for n, p in suite.rules.items() if args.rule in n})
         cases = list(suite.cases(args.held_out))
-        with shelve.open(args.cache) if args.cache else nullcontext({}) as cache:
+        with shelve.open(args.cache) if args.cache else nullcontext(dict[str, float]()) as cache:
             full, *ablated = np.array([rules.scores(suite, case, cache) for case in cases]).T
         rows = [
             [name, *rules.verdict(cases, full, without)]

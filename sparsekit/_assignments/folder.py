@@ -94,7 +94,7 @@ def _read_record(record: Path, asked: str | None) -> Course:
     try:
         stored = json.loads(record.read_bytes())
         version, seed = stored["version"], str(stored["seed"])
-    except (ValueError, KeyError, TypeError):
+    except ValueError, KeyError, TypeError:
         raise SparsekitError(f"{str(record)!r} is not the record of a sparsekit course") from None
     if version not in (1, _VERSION):
         raise SparsekitError(f"{str(record)!r} has version {version}; upgrade sparsekit to use it")

@@ -47,7 +47,7 @@ def cells_of(notebook: bytes) -> list[tuple[str | None, str]]:
             (cell["metadata"].get("nbgrader", {}).get("grade_id"), "".join(cell["source"]))
             for cell in json.loads(notebook)["cells"]
         ]
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except ValueError, LookupError, TypeError, AttributeError, RecursionError:
         return []
 
 

@@ -106,7 +106,7 @@ class AudioReader:
             )
         self.length, self._read_through = total, True
 
-    def _chunks(self) -> Generator[np.ndarray, None, None]:
+    def _chunks(self) -> Generator[np.ndarray]:
         import soundfile
 
         delivered = 0
@@ -188,7 +188,7 @@ class AudioReader:
                 if not streams or streams[0].codec_context is None:
                     raise _Undecodable
                 yield streams[0]
-        except (av.FFmpegError, OSError):
+        except av.FFmpegError, OSError:
             raise _Undecodable from None
 
     def _probe_with_av(self) -> None:

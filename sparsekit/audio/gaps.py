@@ -77,7 +77,7 @@ class GapReport:
         self._lines: list[str] = []
         self._first_silence, self._sr, self._source = 0, 1, "detected"
 
-    def add(self, gaps: Gaps, first_sample: int = 0, own: slice = slice(None)) -> "GapReport":
+    def add(self, gaps: Gaps, first_sample: int = 0, own: slice = slice(None)) -> GapReport:
         """Count the gaps that begin in the ``own`` part of an excerpt from ``first_sample`` on."""
         mask = np.atleast_2d(gaps.mask)
         low, high, _ = own.indices(mask.shape[1])

@@ -72,7 +72,7 @@ class Noise:
     duration: float | None = None
 
     @classmethod
-    def white(cls, sigma: ArrayLike) -> "Noise":
+    def white(cls, sigma: ArrayLike) -> Noise:
         """White noise of standard deviation σ: one number, or one for each channel."""
         listed = sigma if isinstance(sigma, range) else np.atleast_1d(np.asarray(sigma, object))
         values = [as_number(v, "sigma", 0) for v in as_list(listed, "sigma", MAX_CHANNELS)]
@@ -144,11 +144,11 @@ class Noise:
         rows = [_bin_power(s, window, sr, moments) for s in self._spectra]
         return rows[0][None] if len(rows) == 1 else np.array(rows)
 
-    def channel(self, index: int) -> "Noise":
+    def channel(self, index: int) -> Noise:
         """The noise of one channel. A one-channel noise stands for every channel."""
         return replace(self, _spectra=(self._spectra[index if len(self._spectra) > 1 else 0],))
 
-    def scaled(self, factor: float, *, hum: float | None = None) -> "Noise":
+    def scaled(self, factor: float, *, hum: float | None = None) -> Noise:
         """The noise multiplied by ``factor``; or its floor by that, and its lines by ``hum``."""
         floor = abs(as_number(factor, "factor"))
         lines = floor if hum is None else abs(as_number(hum, "hum"))

@@ -3,15 +3,14 @@
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit import study
 from sparsekit._atomic import atomic_write
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FLAGS = {"test=ID": "--test ID", "tolerance_db=1": "--tolerance-db 1"}
 
@@ -65,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _analyse(ratings: "pd.DataFrame", keep_all: bool) -> "pd.DataFrame":
+def _analyse(ratings: pd.DataFrame, keep_all: bool) -> pd.DataFrame:
     """Print the statistics, and return the ratings that count."""
     kept = study.screen_listeners(ratings, **({"share": 1} if keep_all else {}))
     listeners = kept["listener"].nunique()
@@ -81,7 +80,7 @@ def _analyse(ratings: "pd.DataFrame", keep_all: bool) -> "pd.DataFrame":
     return kept
 
 
-def _show(title: str, table: "pd.DataFrame") -> None:
+def _show(title: str, table: pd.DataFrame) -> None:
     formats = {name: "{:.2g}".format for name in table if name.split("_")[0] == "p"}
     text = table.to_string(index=False, float_format="%.2f", formatters=formats, na_rep="-")
     print(f"\n{title}\n{text}")

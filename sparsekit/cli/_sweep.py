@@ -6,15 +6,14 @@ import importlib.util
 import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit._atomic import atomic_write
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
 from sparsekit.tasks import Task, get_task, list_tasks
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _DRAWN = ".plots"  # digests of the plots that this sweep drew, which it may draw again
 _PASSED_ON = (
@@ -108,10 +107,10 @@ def _text_of(path: Path) -> str:
     return path.read_text("ascii", "replace") if path.is_file() else ""
 
 
-def _print_statistics(table: "pd.DataFrame", score: str) -> None:
+def _print_statistics(table: pd.DataFrame, score: str) -> None:
     from sparsekit.study import paired_tests, sweep_summary
 
-    def show(title: str, frame: "pd.DataFrame") -> None:
+    def show(title: str, frame: pd.DataFrame) -> None:
         formats = {name: "{:.2g}".format for name in frame if name.startswith("p")}
         formats["level"] = "{:g}".format
         text = frame.to_string(index=False, float_format="%.2f", formatters=formats, na_rep="-")
@@ -124,7 +123,7 @@ def _print_statistics(table: "pd.DataFrame", score: str) -> None:
         show(f"{score}: paired tests", paired_tests(table, score, baseline=variants[0]))
 
 
-def _draw(table: "pd.DataFrame", score: str, path: Path, ending: str) -> None:
+def _draw(table: pd.DataFrame, score: str, path: Path, ending: str) -> None:
     from matplotlib.figure import Figure
 
     from sparsekit.study import plot_sweep

@@ -19,7 +19,7 @@ def _amplitude(text: str) -> float:
     word = text.strip().lower()
     try:
         return 10 ** (float(word[:-2]) / 20) if word.endswith("db") else float(word)
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number like 0.5 or -6dB") from None
 
 

@@ -65,7 +65,7 @@ class Exercise:
             return Verdict("wrong", "Pass the function itself, without calling it.")
         try:
             praise = self._checker(guarded(answer) if inspect.isfunction(answer) else answer)
-        except (Unsolved, NotImplementedError):
+        except Unsolved, NotImplementedError:
             return Verdict("unsolved", f"Your function returns nothing yet. {stuck}")
         except _Wrong as wrong:
             return Verdict("wrong", str(wrong))

@@ -92,7 +92,6 @@ class Live(ipywidgets.VBox):
 
     _screen_class = Screen
     _tallest_figure = 4.3  # inches, which leaves room for the rest on a laptop's screen
-    _ipython_display_ = None  # ipywidgets 7 would use this in place of _repr_mimebundle_
 
     def __init__(self, function: Callable[..., View], /, **arguments: Any) -> None:
         controls = {k: v for k, v in arguments.items() if isinstance(v, ipywidgets.Widget)}
@@ -245,7 +244,7 @@ class Live(ipywidgets.VBox):
     def _render(self, view: View) -> dict[str, Any]:
         if (fig := getattr(view, "figure", None)) is not None:
             room = self._widest_figure, self._tallest_figure
-            fig.set_size_inches(*map(min, fig.get_size_inches(), room))
+            fig.set_size_inches(*map(min, fig.get_size_inches(), room, strict=True))
         return render(view, self._layouts)
 
     def _still(self) -> dict[str, Any]:

@@ -143,8 +143,6 @@ class Mushra(anywidget.AnyWidget):
         """Every request gets a reply, even if nothing else differs from the last one."""
         self._screen = self._screen | changes | {"reply": self._screen["reply"] + 1}
 
-    _ipython_display_ = None  # ipywidgets 7 would use this, and leave out the note below
-
     def __repr__(self) -> str:
         return "A listening test: run this cell in JupyterLab to take it."
 

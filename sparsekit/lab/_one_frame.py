@@ -21,7 +21,7 @@ class FramePairs:
     allowed: steps.ConsistentSet
 
     @classmethod
-    def of(cls, x: np.ndarray, y: np.ndarray, window: np.ndarray) -> "FramePairs":
+    def of(cls, x: np.ndarray, y: np.ndarray, window: np.ndarray) -> FramePairs:
         """Cut both at 75 % overlap."""
         lower, upper = np.where(x < y, -np.inf, y), np.where(x > y, np.inf, y)
         clean, clipped, *bounds = (

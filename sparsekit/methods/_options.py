@@ -36,7 +36,7 @@ class Option:
     def __repr__(self) -> str:
         return printable_repr(self)
 
-    def at(self, default: Any) -> "Option":
+    def at(self, default: Any) -> Option:
         """The same option with another default."""
         return replace(self, default=default)
 

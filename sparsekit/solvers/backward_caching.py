@@ -94,7 +94,7 @@ class _ShrinkAfterPast:
     ) -> None:
         self.shrink, self.patterns, self.choice, self.past = shrink, patterns, choice, past
 
-    def for_problems(self, problems: np.ndarray) -> "_ShrinkAfterPast":
+    def for_problems(self, problems: np.ndarray) -> _ShrinkAfterPast:
         shrink = for_problems(self.shrink, problems)
         return _ShrinkAfterPast(shrink, self.patterns, self.choice[problems], self.past[problems])
 

@@ -55,7 +55,7 @@ def as_pattern(pattern: ArrayLike) -> np.ndarray:
     """
     try:
         weights = np.asarray(pattern, dtype=float)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise SparsekitError(f"a pattern is a 2-D array of numbers, not {pattern!r}") from None
     if weights.ndim != 2 or any(size % 2 == 0 for size in weights.shape):
         raise SparsekitError(

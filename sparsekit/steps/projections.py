@@ -29,7 +29,7 @@ class ConsistentSet:
         """Π(x) = min(max(x, lower), upper): a clamp."""
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
-    def __getitem__(self, problems: np.ndarray) -> "ConsistentSet":
+    def __getitem__(self, problems: np.ndarray) -> ConsistentSet:
         return ConsistentSet(self.lower[problems], self.upper[problems])
 
 
@@ -53,7 +53,7 @@ class NoiseBall:
         share = share.reshape(share.shape + (1,) * min(offset.ndim, 2))
         return self.centre + share.astype(np.result_type(offset, np.float32)) * offset
 
-    def __getitem__(self, problems: np.ndarray) -> "NoiseBall":
+    def __getitem__(self, problems: np.ndarray) -> NoiseBall:
         radii = np.broadcast_to(self.radius, len(self.centre))
         return NoiseBall(self.centre[problems], radii[problems])
 

@@ -29,7 +29,7 @@ def parse_json(content: bytes, path: Path, first_line: int = 1) -> Any:
     except UnicodeDecodeError as error:
         cause = "it is not UTF-8 text"
         where = f"line {first_line + content.count(10, 0, error.start)}"
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         raise Damaged(f"{str(path)!r} is damaged: a number or a nesting has no end") from None
     raise Damaged(f"{str(path)!r} is damaged at {where}: {cause}")
 

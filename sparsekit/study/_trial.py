@@ -117,7 +117,7 @@ def trial(
 
 
 def _without_original(
-    attempt: "_Attempt", y: np.ndarray, found: Any, options: dict[str, Any], report: Report
+    attempt: _Attempt, y: np.ndarray, found: Any, options: dict[str, Any], report: Report
 ) -> Trial:
     task = attempt.task
     probe = task._probe and task._probe(y, attempt.sr, found)

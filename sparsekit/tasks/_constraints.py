@@ -104,7 +104,7 @@ def with_places(projection: Projection) -> Projection:
         named = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         count = 2 + (sum(p.default is p.empty or p.name == "at" for p in named) == 3)
         signature.bind(*[None] * count)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise SparsekitError("a projection takes (x, y) or (x, y, at)") from None
     return lambda *arguments: projection(*arguments[:count])
 

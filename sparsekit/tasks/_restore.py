@@ -69,7 +69,7 @@ class _Given:
         first = self.first_sample
         return self.project(x, y, (at[0], at[1] + first) if isinstance(at, tuple) else at + first)
 
-    def part(self, start: int, stop: int) -> "_Given":
+    def part(self, start: int, stop: int) -> _Given:
         return replace(self, first_sample=self.first_sample + start)
 
     def __str__(self) -> str:

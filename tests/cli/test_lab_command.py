@@ -136,6 +136,6 @@ def test_make_names_an_old_python_and_builds_nothing(tmp_path):
         text=True,
     )
     assert made.returncode != 0
-    assert "needs Python 3.11 or later" in made.stderr
+    assert "needs Python 3.15 or later" in made.stderr
     assert "Python 3.9.2" in made.stderr
     assert not (tmp_path / "venv").exists()

@@ -9,24 +9,12 @@ import socket
 import subprocess
 import sys
 import time
-from importlib.metadata import version
 
 import nbformat
 import pytest
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE_MS = 120_000
-CLASSIC = version("ipywidgets").startswith("7.")  # Colab's; the classic notebook shows these
-# The classic notebook asks the kernel for its widgets as it opens. On the answer it redraws the
-# outputs and loses any widget that is already there, so no cell may be run before that.
-NOTE_THE_ANSWER = """window.WebSocket = class extends WebSocket {
-  constructor(...address) {
-    super(...address);
-    this.addEventListener("message", ({ data }) => {
-      window.widgetsAreReady ||= String(data).includes("comm_info_reply");
-    });
-  }
-}"""
 
 
 @pytest.fixture(scope="module")  # while it runs, playwright owns the thread's event loop
@@ -74,11 +62,10 @@ def jupyter(tmp_path_factory):
     }
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "-m", "notebook" if CLASSIC else "jupyterlab"]
+    command = [sys.executable, "-m", "jupyterlab"]
     command += ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
-    if not CLASSIC:
-        command += ["--LabApp.extension_manager=readonly"]
-        command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    command += ["--LabApp.extension_manager=readonly"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     with (home / "log").open("w") as log:
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
     try:
@@ -119,13 +106,7 @@ def open_cells(jupyter):
         notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, sources)])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, jupyter[0] / f"{name}.ipynb")
-        if CLASSIC:
-            page.add_init_script(NOTE_THE_ANSWER)
-            page.goto(jupyter[1](f"{name}.ipynb", "notebooks"))
-            page.wait_for_function("window.widgetsAreReady")
-            page.evaluate("Jupyter.notebook.execute_all_cells()")
-        else:
-            _run_all(page, jupyter[1](f"{name}.ipynb", f"lab/workspaces/{name}/tree"))
+        _run_all(page, jupyter[1](f"{name}.ipynb", f"lab/workspaces/{name}/tree"))
 
     return run
 

@@ -1,4 +1,4 @@
-"""Widgets as a hosted notebook runs them. CI also runs this file with Colab's package versions."""
+"""Widgets as a hosted notebook runs them."""
 
 import io
 import os

@@ -22,7 +22,7 @@ def git(*arguments):
 
 try:
     LESSONS = git("ls-tree", "--name-only", f"{RELEASE}:notebooks").split()
-except (OSError, subprocess.CalledProcessError):
+except OSError, subprocess.CalledProcessError:
     pytest.skip(f"needs git, and a clone whose history holds {RELEASE}", allow_module_level=True)
 
 

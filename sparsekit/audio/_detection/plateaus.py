@@ -98,7 +98,7 @@ class _Search:
     def turned(self, start: int, stop: int) -> np.ndarray:
         return self.sign * self.samples[start * self.block : stop * self.block]
 
-    def around_peaks(self, other: "_Search", start: int = 0, stop: int | None = None) -> np.ndarray:
+    def around_peaks(self, other: _Search, start: int = 0, stop: int | None = None) -> np.ndarray:
         """A stretch, or if it is long only the surroundings of its highest blocks."""
         peaks = np.maximum(self.peaks[start:stop], other.peaks[start:stop])
         if len(peaks) <= 1024:
@@ -137,7 +137,7 @@ class _Search:
         if known and self.owner[np.argmax(self.peaks)] < 0:
             self.mark(RippledTop(peak, 0.0, peak, peak), 0, len(self.peaks))
 
-    def find_hidden(self, other: "_Search") -> None:
+    def find_hidden(self, other: _Search) -> None:
         """Look under a flat top at the highest value for an earlier, rippling plateau."""
         peak = float(self.peaks.max())
         if not any(top.level == peak for top in self.tops):
@@ -191,7 +191,7 @@ class _Search:
         upper_half = (x >= top.level) & (x <= top.ceiling)
         return bool(np.count_nonzero(upper_half & ~marked) > 0.05 * np.count_nonzero(upper_half))
 
-    def mirror(self, other: "_Search") -> None:
+    def mirror(self, other: _Search) -> None:
         """Look again, more leniently, opposite a rippling plateau: clipping is mostly symmetric."""
         expected = [top.level for top in other.tops if top.ripple > 0]
         if not expected or self.hidden or any(top.ripple == 0 for top in self.tops):

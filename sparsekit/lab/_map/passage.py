@@ -62,7 +62,7 @@ class Passage:
             return self.audio
         return self.job.practise(self.audio, self.sr)["y"]
 
-    def checked(self) -> "Passage":
+    def checked(self) -> Passage:
         """This passage; or, if it holds next to no damage, the same to be damaged for practice."""
         if not self.audio.any():
             raise SparsekitError("the passage is silent; give another offset")

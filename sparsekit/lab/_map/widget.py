@@ -7,12 +7,13 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import traitlets
 from numpy.typing import ArrayLike
+lazy import pandas as pd
 
 from sparsekit._checks import as_audio, as_number, as_rate, one_of, require_pesq
 from sparsekit._display.view import View, asset, render
@@ -29,12 +30,9 @@ from sparsekit.lab._workbench.job import Job, clean_path
 from sparsekit.lab._workbench.session import Report
 from sparsekit.tasks import get_task, list_tasks
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _LONGEST_S = 30  # what the player plays
 _KEPT_BYTES = 200e6  # of restored audio; further points are restored again when they are clicked
-_MADE_BY: "WeakKeyDictionary[MapView, tuple[str, str]]" = WeakKeyDictionary()  # cell and its run
+_MADE_BY: WeakKeyDictionary[MapView, tuple[str, str]] = WeakKeyDictionary()  # cell and its run
 
 
 class _MapScreen(Screen):
@@ -71,10 +69,8 @@ class MapView(Live):
         self.remove_class("sk-fitted").add_class("sk-map")
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> pd.DataFrame:
         """The finished points, as rows of a sweep's table with one more column, ``score``."""
-        import pandas as pd
-
         self._finish()
         return pd.DataFrame([row for _, row in sorted(self._rows().items())])
 

@@ -113,7 +113,7 @@ def _folds(lesson: str, name: str) -> list[Any]:
     try:
         exercises = importlib.import_module(f"sparsekit.lab.course.lesson{lesson}.exercises")
         exercise = getattr(exercises, name)
-    except (ModuleNotFoundError, AttributeError):  # an instructor's own, kept elsewhere
+    except ModuleNotFoundError, AttributeError:  # an instructor's own, kept elsewhere
         return []
     folds = {f"Hint {n}": hint for n, hint in enumerate(exercise.hints, 1)}
     folds["Worked solution"] = exercise.solution().text

@@ -77,7 +77,7 @@ def _ours(out: Path) -> set[str]:
         record = json.loads((out / _RECORD).read_text("utf-8"))
         if record["version"] == _VERSION:
             return {n for n in record["files"] if (out / n).resolve().is_relative_to(out.resolve())}
-    except (ValueError, KeyError, TypeError):
+    except ValueError, KeyError, TypeError:
         pass
     raise SparsekitError(
         f"{str(out / _RECORD)!r} is damaged, or from a newer sparsekit; "

@@ -272,7 +272,7 @@ def _numbers(text: str, name: str) -> Any:
         raise SparsekitError(f"{text!r} is ambiguous: write decimals as 0.3, and pairs as 1, 2")
     try:
         return ast.literal_eval(text.strip().replace("−", "-"))
-    except (ValueError, SyntaxError, TypeError):
+    except ValueError, SyntaxError, TypeError:
         raise SparsekitError(f"the {name} must be numbers with commas, not {text!r}") from None
 
 

@@ -37,7 +37,7 @@ class Floor:
     roughness: float
 
     @classmethod
-    def of(cls, signal: NoisySignal, settings: Settings, work: Work) -> tuple["Floor", Work]:
+    def of(cls, signal: NoisySignal, settings: Settings, work: Work) -> tuple[Floor, Work]:
         """The floor, and the work that remains."""
         y, sr = signal.y, signal.sr
         noise = signal.noise if settings["coloured"] else Noise.white(signal.sigma)

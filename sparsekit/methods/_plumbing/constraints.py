@@ -55,6 +55,6 @@ class _OwnSet:
     def nearest(self, x: np.ndarray) -> np.ndarray:
         return self.window * self.project(x * self.inverse, self.places)
 
-    def __getitem__(self, problems: np.ndarray) -> "_OwnSet":
+    def __getitem__(self, problems: np.ndarray) -> _OwnSet:
         arrays = ("places", "window", "inverse")
         return replace(self, **{name: getattr(self, name)[problems] for name in arrays})

@@ -42,7 +42,7 @@ class Framing:
     hop: int
 
     @classmethod
-    def of(cls, settings: Mapping[str, Any], sr: int) -> "Framing":
+    def of(cls, settings: Mapping[str, Any], sr: int) -> Framing:
         length = settings["frame_length"] or fast_length(settings["frame_ms"] * sr / 1000)
         if length > MAX_FRAME:
             raise SparsekitError(

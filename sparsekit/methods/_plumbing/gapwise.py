@@ -30,7 +30,7 @@ class Surroundings:
         """The most samples to fill in a row."""
         return int(np.diff(runs_of(self.free)).max())
 
-    def within(self, context: int) -> tuple[slice, "Surroundings"]:
+    def within(self, context: int) -> tuple[slice, Surroundings]:
         """The part that lies no further than this from the samples to fill, and its place."""
         first, last = np.flatnonzero(self.free)[[0, -1]]
         near = slice(max(first - context, 0), last + 1 + context)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from sparsekit.methods._plumbing.framing import fast_length
 from sparsekit.steps.channels import channel_covariance
 from sparsekit.steps.frames import cut, make_window
 from sparsekit.steps.transforms import DFT
-
-Bounded = TypeVar("Bounded", bound=BoundedSignal)
 
 _PROBE_SECONDS, _MOST_PROBES = 0.046, 128
 _LEAST_COHERENCE = 0.05  # beyond what chance gives
@@ -86,7 +83,7 @@ def _stacked(signals: Sequence[BoundedSignal]) -> BoundedSignal:
     return replace(signals[0], y=y, lower=lower, upper=upper, scale=scale)
 
 
-def channels_of(signal: Bounded) -> list[Bounded]:
+def channels_of[Bounded: BoundedSignal](signal: Bounded) -> list[Bounded]:
     """The channels of a signal that may have several."""
     rows = zip(*np.atleast_2d(signal.y, signal.lower, signal.upper), strict=True)
     return [replace(signal, y=y, lower=lower, upper=upper) for y, lower, upper in rows]

@@ -80,7 +80,9 @@ def cut_stretches(
         if stop < total:
             fade[-overlap:] = rise[::-1]
         centre = y.mean(axis=-1, keepdims=True)
-        level = np.reshape([*map(_level, *np.atleast_2d(y - centre, clipped))], centre.shape)
+        level = np.reshape(
+            [*map(_level, *np.atleast_2d(y - centre, clipped), strict=True)], centre.shape
+        )
         faded = ((samples - centre) * (fade / level) for samples in (y, lower, upper))
         stretches.append(Stretch(span, fade, level, *faded))
     return stretches

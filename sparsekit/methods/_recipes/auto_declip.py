@@ -86,7 +86,10 @@ def _two_passes(
         x = stretch.y
         if settings["censoring"]:
             guess = partial(guess_peaks, span=round(_LOUDNESS_SECONDS * signal.sr))
-            x = np.reshape([*map(guess, *np.atleast_2d(x, stretch.lower < stretch.upper))], x.shape)
+            x = np.reshape(
+                [*map(guess, *np.atleast_2d(x, stretch.lower < stretch.upper), strict=True)],
+                x.shape,
+            )
         results = []
         for index, design in enumerate(passes):
             x = _reported_pass(design, x, stretch, length, signal.sr, tick, index, len(passes))

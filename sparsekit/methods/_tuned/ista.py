@@ -97,7 +97,9 @@ def relaxed_ista(
     def correct(
         now: Iterable[np.ndarray], before: Iterable[np.ndarray], gamma: np.float32
     ) -> float:
-        return math.hypot(*map(_correct, now, before, [gamma] * channels, lower, upper, correction))
+        return math.hypot(
+            *map(_correct, now, before, [gamma] * channels, lower, upper, correction, strict=True)
+        )
 
     total, gamma, now = 0, np.float32(0), list(x)
     correct(now, now, gamma)

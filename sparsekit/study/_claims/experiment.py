@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit._atomic import atomic_write
 from sparsekit._checks import as_integer, as_list, as_number, one_of, require_pesq
@@ -31,9 +33,6 @@ from sparsekit.study._classification.features import RATE
 from sparsekit.study._sweep.fingerprint import Fingerprint
 from sparsekit.study._sweep.sources import Files, find_sources
 from sparsekit.study._sweep.sweep import sweep
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Scores = dict[str, float]  # by recording
 _FORMAT = 1
@@ -62,7 +61,7 @@ def reproduce(
     force: bool = False,
     workers: int | None = None,
     progress: Progress = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Test the papers' claims, and set their figures beside ours.
 
     Parameters
@@ -226,7 +225,7 @@ class _Bench:
             return json.loads(path.read_bytes())["rows"]
         except OSError as error:
             raise SparsekitError(f"cannot use {str(path)!r}: {error.strerror}") from None
-        except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+        except json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError:
             raise SparsekitError(f"{str(path)!r} is damaged; delete it and run again") from None
 
 

@@ -5,7 +5,9 @@ import math
 import os
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit._console import for_console
 from sparsekit._version import __version__
@@ -13,9 +15,6 @@ from sparsekit.errors import SparsekitError
 from sparsekit.study._claims.catalogue import CLAIMS
 from sparsekit.study._claims.claim import FAILS, HOLDS, RATIO, UNDECIDED, judge
 from sparsekit.study._stored import Damaged, check_format, parse_json
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def number(value: float, unit: str) -> str:
@@ -49,7 +48,7 @@ def ours(row: Any) -> str:
     return f"{mean} ({low} to {high})" if row.recordings > 1 else mean
 
 
-def overall(verdicts: "pd.Series") -> str:
+def overall(verdicts: pd.Series) -> str:
     """One claim's verdict, from those of its comparisons."""
     count = Counter(verdicts)
     if len(count) == 1:
@@ -59,7 +58,7 @@ def overall(verdicts: "pd.Series") -> str:
     return "mixed" if count[FAILS] else "holds where decided"
 
 
-def overview(table: "pd.DataFrame") -> list[dict[str, Any]]:
+def overview(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A row for each claim: its verdict, and how many of its comparisons have which.
 
     Examples
@@ -77,7 +76,7 @@ def overview(table: "pd.DataFrame") -> list[dict[str, Any]]:
     ]
 
 
-def details(table: "pd.DataFrame") -> list[dict[str, Any]]:
+def details(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [
         {
             "Comparison": row.comparison,
@@ -92,7 +91,7 @@ def details(table: "pd.DataFrame") -> list[dict[str, Any]]:
     ]
 
 
-def markdown(table: "pd.DataFrame") -> str:
+def markdown(table: pd.DataFrame) -> str:
     """The overview, and then each claim with its comparisons.
 
     Examples
@@ -114,10 +113,12 @@ def markdown_table(rows: list[dict[str, Any]]) -> str:
     cells = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
-    return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in cells)
+    return "\n".join(
+        f"| {' | '.join(map(str.ljust, line, widths, strict=True))} |" for line in cells
+    )
 
 
-def to_json(table: "pd.DataFrame") -> str:
+def to_json(table: pd.DataFrame) -> str:
     """Each comparison's value on each recording.
 
     Examples
@@ -137,7 +138,7 @@ def to_json(table: "pd.DataFrame") -> str:
     return json.dumps(record, indent=1, ensure_ascii=False) + "\n"
 
 
-def from_json(path: str | os.PathLike[str]) -> "pd.DataFrame":
+def from_json(path: str | os.PathLike[str]) -> pd.DataFrame:
     """The table of `reproduce`, judged anew from saved values.
 
     Examples
@@ -160,7 +161,7 @@ def from_json(path: str | os.PathLike[str]) -> "pd.DataFrame":
         return ClaimsTable([judge(c, x, values[x.what]) for c, x in pairs if x.what in values])
     except OSError as error:
         raise SparsekitError(f"cannot read {str(path)!r}: {error.strerror}") from None
-    except (KeyError, TypeError, AttributeError):
+    except KeyError, TypeError, AttributeError:
         raise Damaged(
             f"{str(path)!r} is not a record of claims: that has a format, and values that give "
             "each comparison a number for each recording"

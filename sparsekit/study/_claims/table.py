@@ -7,11 +7,11 @@ from sparsekit._console import for_console
 
 class _Column(pd.Series):
     @property
-    def _constructor(self) -> type["_Column"]:
+    def _constructor(self) -> type[_Column]:
         return _Column
 
     @property
-    def _constructor_expanddim(self) -> type["ClaimsTable"]:
+    def _constructor_expanddim(self) -> type[ClaimsTable]:
         return ClaimsTable
 
     def __repr__(self) -> str:
@@ -24,7 +24,7 @@ class ClaimsTable(pd.DataFrame):
     _constructor_sliced = _Column
 
     @property
-    def _constructor(self) -> type["ClaimsTable"]:
+    def _constructor(self) -> type[ClaimsTable]:
         return ClaimsTable
 
     def __repr__(self) -> str:

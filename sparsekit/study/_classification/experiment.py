@@ -4,9 +4,9 @@ import hashlib
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+lazy import pandas as pd
 
 from sparsekit._checks import as_audio, as_integer, as_list, as_number, one_of
 from sparsekit._work import Progress, start_work
@@ -19,9 +19,6 @@ from sparsekit.study._sweep.analysis import sweep_summary
 from sparsekit.study._sweep.sources import Files, Recording, find_sources
 from sparsekit.study._sweep.variants import Methods, Variant, expand, parameters_of
 from sparsekit.tasks import denoise
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ def classify(
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Classify clean, noisy and denoised audio (Gaultier et al. 2017, AUDASCITY, section III-C).
 
     The recordings of each class are dealt into folds, and each fold is tested by an SVM trained on
@@ -81,8 +78,6 @@ def classify(
     >>> list(table["condition"].unique()), len(table)
     (['clean', 'noisy'], 36)
     """
-    import pandas as pd
-
     wanted = as_list(features, "features", 100)
     kinds = list(dict.fromkeys(one_of(kind, FEATURES, "kind of features") for kind in wanted))
     if not kinds:
@@ -144,7 +139,7 @@ def cross_predict(
     return np.split(guess, np.cumsum(counts)[:-1])
 
 
-def classification_summary(table: "pd.DataFrame") -> "pd.DataFrame":
+def classification_summary(table: pd.DataFrame) -> pd.DataFrame:
     """The mean ``accuracy`` (%) over the ``recordings``, for each ``features`` and ``condition``.
 
     ``low`` and ``high`` bound its 95 % interval. That is approximate, since the folds share

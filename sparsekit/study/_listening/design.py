@@ -120,7 +120,7 @@ class ListeningTest:
     @classmethod
     def from_folder(
         cls, folder: FilePath, *, sr: int | None = None, **options: Any
-    ) -> "ListeningTest":
+    ) -> ListeningTest:
         """Read ``folder/EXCERPT/CONDITION.wav`` (or any audio format), ``reference.wav`` included.
 
         ``sr`` resamples all files; the other options are the class's.
@@ -151,7 +151,7 @@ class ListeningTest:
             )
 
     @classmethod
-    def load(cls, path: FilePath) -> "ListeningTest":
+    def load(cls, path: FilePath) -> ListeningTest:
         """Read what `save` wrote."""
         test = cls.__new__(cls)
         try:
@@ -165,7 +165,7 @@ class ListeningTest:
             raise
         except OSError as error:
             raise SparsekitError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from None
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        except ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile:
             raise SparsekitError(
                 f"{os.fspath(path)!r} is damaged, or is not a saved listening test"
             ) from None

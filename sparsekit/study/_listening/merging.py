@@ -8,7 +8,9 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit._atomic import atomic_write
 from sparsekit._checks import as_number
@@ -19,16 +21,13 @@ from sparsekit.study._stored import Damaged
 from sparsekit.study._sweep.sources import FilePath, printable
 from sparsekit.study._sweep.table import escape
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 def read_ratings(
     files: FilePath | Iterable[FilePath],
     *,
     test: ListeningTest | str | None = None,
     tolerance_db: float | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Merge listeners' files. Of several copies of one file, the most advanced counts once.
 
     Parameters
@@ -56,8 +55,6 @@ def read_ratings(
     >>> ratings = read_ratings("ratings")  # doctest: +SKIP
     >>> rating_summary(screen_listeners(ratings))  # doctest: +SKIP
     """
-    import pandas as pd
-
     tolerance = None if tolerance_db is None else as_number(tolerance_db, "tolerance_db", 0)
     sheets, faults = [], []
     for path in _paths([files] if isinstance(files, str | os.PathLike) else files):
@@ -86,7 +83,7 @@ def read_ratings(
     return pd.DataFrame(rows)
 
 
-def export_ratings(ratings: "pd.DataFrame", path: FilePath, *, overwrite: bool = False) -> None:
+def export_ratings(ratings: pd.DataFrame, path: FilePath, *, overwrite: bool = False) -> None:
     """Write a table as CSV, in which a name such as ``=1+1`` stays text for a spreadsheet.
 
     Examples

@@ -1,20 +1,17 @@
 """The usual figure of a listening test, with every listener in it."""
 
 import textwrap
-from typing import TYPE_CHECKING
 
 import numpy as np
+lazy import pandas as pd
+lazy from matplotlib.axes import Axes
 
 from sparsekit.study._listening.statistics import complete, rating_summary
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _GRADES = ("Bad", "Poor", "Fair", "Good", "Excellent")
 
 
-def plot_ratings(ratings: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
+def plot_ratings(ratings: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw each condition's mean with its 95 % interval, beside a dot for each listener's mean.
 
     Examples

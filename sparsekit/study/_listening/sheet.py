@@ -42,7 +42,7 @@ class RatingSheet:
     ratings: list[dict[str, Any]]
 
     @classmethod
-    def begin(cls, test: ListeningTest, folder: Path, name: str) -> "RatingSheet":
+    def begin(cls, test: ListeningTest, folder: Path, name: str) -> RatingSheet:
         """Draw a new listener's order, and write their file."""
         started = datetime.now().astimezone().isoformat(timespec="seconds")
         listener = {"id": secrets.token_hex(8), "name": tidy_name(name), "started": started}
@@ -58,7 +58,7 @@ class RatingSheet:
         return sheet
 
     @classmethod
-    def read(cls, path: Path) -> "RatingSheet":
+    def read(cls, path: Path) -> RatingSheet:
         """Open a listener's file."""
         try:
             record = parse_json(path.read_bytes(), path)
@@ -72,14 +72,14 @@ class RatingSheet:
             fault = next(sheet._faults(), None)
         except KeyError as error:
             fault = f"an entry {error} is missing"
-        except (TypeError, AttributeError):
+        except TypeError, AttributeError:
             fault = "an entry is not the list or the object that it should be"
         if fault:
             raise Damaged(f"{str(path)!r} is damaged: {fault}")
         return sheet
 
     @classmethod
-    def find(cls, test: ListeningTest, folder: Path, name: str) -> list["RatingSheet"]:
+    def find(cls, test: ListeningTest, folder: Path, name: str) -> list[RatingSheet]:
         """The sheets of this test under this name, the oldest first."""
         wanted, sheets = (test.id, tidy_name(name).casefold()), []
         for path in sorted(folder.glob("*.json")):

@@ -5,23 +5,20 @@ one value for each listener, and only listeners who rated everything take part.
 """
 
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
+lazy import pandas as pd
 
 from sparsekit._checks import as_number, one_of
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.study._sweep.analysis import _holm, paired_tests, sweep_summary
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _KEYS = ["listener", "excerpt", "condition"]
 
 
 def screen_listeners(
-    ratings: "pd.DataFrame", *, below: float = 90, share: float = 0.15
-) -> "pd.DataFrame":
+    ratings: pd.DataFrame, *, below: float = 90, share: float = 0.15
+) -> pd.DataFrame:
     """Keep the listeners who finished, and who recognised the hidden reference (ITU-R BS.1534-3).
 
     One who rated it ``below`` 90 on more than a ``share`` of 15 % of the excerpts is left out,
@@ -50,7 +47,7 @@ def screen_listeners(
     return finished[~finished["listener"].isin(careless)]
 
 
-def rating_summary(ratings: "pd.DataFrame", *, unit: str = "listener") -> "pd.DataFrame":
+def rating_summary(ratings: pd.DataFrame, *, unit: str = "listener") -> pd.DataFrame:
     """Each ``condition``'s ``mean`` over ``n`` units, with its 95 % interval by Student's t.
 
     With ``unit="listener"`` the interval from ``low`` to ``high`` is about other listeners on these
@@ -72,12 +69,12 @@ def rating_summary(ratings: "pd.DataFrame", *, unit: str = "listener") -> "pd.Da
 
 
 def rating_tests(
-    ratings: "pd.DataFrame",
+    ratings: pd.DataFrame,
     *,
     baseline: str | None = None,
     unit: str = "listener",
     controls: bool = False,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Paired tests of each ``condition`` ``against`` each other, or against ``baseline``.
 
     The columns are those of `paired_tests`, with ``n`` units as in `rating_summary`. The hidden
@@ -104,7 +101,7 @@ def rating_tests(
     return tests.rename(columns={"variant": "condition", "files": "n"}).drop(columns="level")
 
 
-def rating_anova(ratings: "pd.DataFrame", *, controls: bool = False) -> "pd.DataFrame":
+def rating_anova(ratings: pd.DataFrame, *, controls: bool = False) -> pd.DataFrame:
     """Repeated-measures ANOVA with the factors condition and excerpt.
 
     The hidden reference and the anchors differ by design, and would make any test significant.
@@ -127,8 +124,6 @@ def rating_anova(ratings: "pd.DataFrame", *, controls: bool = False) -> "pd.Data
     >>> rating_anova(ratings).set_index("effect")["p"].round(3).to_dict()
     {'condition': 0.001, 'excerpt': 0.057, 'condition × excerpt': 1.0}
     """
-    import pandas as pd
-
     chosen = _under_test(complete(ratings), controls, None)
     scores = chosen.pivot(index="listener", columns=["excerpt", "condition"], values="score")
     scores = scores.sort_index(axis="columns")
@@ -178,7 +173,7 @@ def f_test(contrasts: np.ndarray) -> dict[str, float]:
     }
 
 
-def complete(ratings: "pd.DataFrame") -> "pd.DataFrame":
+def complete(ratings: pd.DataFrame) -> pd.DataFrame:
     """The rows of the listeners who rated every excerpt in every condition, and finished."""
     if not {*_KEYS, "role", "score"} <= {*getattr(ratings, "columns", ())}:
         raise SparsekitError(f"ratings must be a table with {', '.join(_KEYS)}, role and score")
@@ -199,7 +194,7 @@ def complete(ratings: "pd.DataFrame") -> "pd.DataFrame":
     return ratings[~ratings["listener"].isin(unfinished)]
 
 
-def _tests_on_both(ratings: "pd.DataFrame", baseline: str | None) -> "pd.DataFrame":
+def _tests_on_both(ratings: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
     if min(ratings["listener"].nunique(), ratings["excerpt"].nunique()) < 2:
         raise SparsekitError('unit="both" needs at least two listeners and two excerpts')
     tests = rating_tests(ratings, baseline=baseline, controls=True).drop(columns="p_wilcoxon")
@@ -233,7 +228,7 @@ def _mean_and_contrasts(count: int) -> tuple[np.ndarray, np.ndarray]:
     return basis[:, :1], basis[:, 1:]
 
 
-def _under_test(ratings: "pd.DataFrame", controls: bool, baseline: str | None) -> "pd.DataFrame":
+def _under_test(ratings: pd.DataFrame, controls: bool, baseline: str | None) -> pd.DataFrame:
     if baseline is not None:
         one_of(baseline, ratings["condition"].unique(), "baseline")
     wanted = (ratings["role"] == "system") | (ratings["condition"] == baseline) | bool(controls)
@@ -245,7 +240,7 @@ def _under_test(ratings: "pd.DataFrame", controls: bool, baseline: str | None) -
     return ratings[wanted]
 
 
-def _as_sweep(ratings: "pd.DataFrame", unit: str) -> "pd.DataFrame":
+def _as_sweep(ratings: pd.DataFrame, unit: str) -> pd.DataFrame:
     """In a sweep's terms: a condition is a variant, and the unit is the file."""
     names = {one_of(unit, ("listener", "excerpt"), "unit"): "file", "condition": "variant"}
     return ratings[[*names, "score"]].rename(columns=names).assign(level=0)

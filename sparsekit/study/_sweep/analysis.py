@@ -6,18 +6,15 @@ ten draws of noise on one recording are not ten recordings.
 
 import itertools
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
+lazy import pandas as pd
 
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError, SparsekitWarning
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def sweep_summary(table: "pd.DataFrame", score: str = "sdr_gain") -> "pd.DataFrame":
+def sweep_summary(table: pd.DataFrame, score: str = "sdr_gain") -> pd.DataFrame:
     """Each variant's mean score over the files, at each level.
 
     Returns
@@ -34,8 +31,6 @@ def sweep_summary(table: "pd.DataFrame", score: str = "sdr_gain") -> "pd.DataFra
     >>> sweep_summary(table).set_index("variant")["mean"].to_dict()
     {'plain': 6.0, 'social': 8.0}
     """
-    import pandas as pd
-
     rows = []
     for (level, variant), scores in _per_file(table, score).groupby(level=[0, 1], sort=False):
         present = scores.dropna().to_numpy()
@@ -45,8 +40,8 @@ def sweep_summary(table: "pd.DataFrame", score: str = "sdr_gain") -> "pd.DataFra
 
 
 def paired_tests(
-    table: "pd.DataFrame", score: str = "sdr_gain", *, baseline: str | None = None
-) -> "pd.DataFrame":
+    table: pd.DataFrame, score: str = "sdr_gain", *, baseline: str | None = None
+) -> pd.DataFrame:
     """t = mean(d) / (std(d) / √n), where d is the difference of two variants on each of n files.
 
     Parameters
@@ -74,8 +69,6 @@ def paired_tests(
     >>> paired_tests(table, baseline="plain")[["difference", "p"]].round(3).values.tolist()
     [[2.0, 0.074]]
     """
-    import pandas as pd
-
     scores = _per_file(table, score)
     variants = list(table["variant"].unique())
     if len(variants) < 2:
@@ -100,7 +93,7 @@ def paired_tests(
     return tests.assign(p_holm=_holm(tests["p"].to_numpy()))
 
 
-def _per_file(table: "pd.DataFrame", score: str) -> "pd.Series":
+def _per_file(table: pd.DataFrame, score: str) -> pd.Series:
     """Scores by (level, variant, file); NaN where there is none."""
     keys = ["level", "variant", "file"]
     if not {*keys} <= {*getattr(table, "columns", ())}:

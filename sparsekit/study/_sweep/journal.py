@@ -120,7 +120,7 @@ class Journal:
                     raise SparsekitError(f"{error}; {fix}") from None
                 except SparsekitError:
                     raise
-                except (ValueError, KeyError, TypeError):
+                except ValueError, KeyError, TypeError:
                     fix = "it is not a sweep's record" if number == 1 else "delete that line"
                     raise SparsekitError(
                         f"cannot read line {number} of {str(path)!r}: {fix}"

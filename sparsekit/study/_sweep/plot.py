@@ -1,18 +1,16 @@
 """A score against the damage level or a parameter, with a line for each method."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+lazy import pandas as pd
+lazy from matplotlib.axes import Axes
 
 from sparsekit._checks import one_of
 from sparsekit.study._sweep.analysis import sweep_summary
 from sparsekit.study._sweep.table import grid_column, task_of
 from sparsekit.tasks import Level, list_tasks
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -35,13 +33,13 @@ _LABELS = {
 
 
 def plot_sweep(
-    table: "pd.DataFrame",
+    table: pd.DataFrame,
     score: str = "sdr_gain",
     *,
     x: str = "level",
     spread: str = "std",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw each variant's mean score over the files, with bars for the spread.
 
     Parameters
@@ -113,7 +111,7 @@ def plot_sweep(
     return ax
 
 
-def _along(table: "pd.DataFrame", option: str) -> tuple["pd.DataFrame", dict[float, str], bool]:
+def _along(table: pd.DataFrame, option: str) -> tuple[pd.DataFrame, dict[float, str], bool]:
     """The table with the option's place on the axis as its level; the labels; and whether the
     places are logarithms, as they are for values in nearly equal ratios.
     """
@@ -139,7 +137,7 @@ def _along(table: "pd.DataFrame", option: str) -> tuple["pd.DataFrame", dict[flo
     def text(value: Any) -> str:
         return f"{value:g}" if isinstance(value, float) else str(value)
 
-    def line(row: "pd.Series") -> str:
+    def line(row: pd.Series) -> str:
         known = row[row.notna() & (row != "")]
         rest = [f"{name}={text(known[c])}" for name, c in options.items() if c in known]
         rest += [f"{row['level']:g} {_scale(table).unit}".strip()] * (table["level"].nunique() > 1)
@@ -151,7 +149,7 @@ def _along(table: "pd.DataFrame", option: str) -> tuple["pd.DataFrame", dict[flo
     return along, {place: text(value) for value, place in place_of.items()}, logarithmic
 
 
-def _scale(table: "pd.DataFrame") -> Level:
+def _scale(table: pd.DataFrame) -> Level:
     task = task_of(table["task"].iloc[0]) if "task" in table else list_tasks()[0]
     return task.level if task else Level("Level of the damage", "", -np.inf, np.inf)
 

@@ -8,22 +8,21 @@ import os
 import re
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.study._stored import check_format
 from sparsekit.study._sweep.journal import RECORD, TABLE, Journal
 from sparsekit.study._sweep.table import NUMBERS, TEXT, Row, task_of, to_frame, unescape
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _NEEDED = ("format", "file", "level", "method", "variant")
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?|inf)", re.IGNORECASE)
 _ADVICE = "The sweep's folder still has the exact results: pass the folder instead of the file"
 
 
-def read_results(path: str | os.PathLike[str], *, encoding: str | None = None) -> "pd.DataFrame":
+def read_results(path: str | os.PathLike[str], *, encoding: str | None = None) -> pd.DataFrame:
     """Return a sweep's table, as `sweep` returned it.
 
     Parameters

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit._checks import (
     MAX_SECONDS,
@@ -32,9 +34,6 @@ from sparsekit.study._sweep.workers import Cluster, InProcess, Pool, Processes
 from sparsekit.study._trial import MEASURES
 from sparsekit.tasks import Task, get_task
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 def sweep(
     files: Files,
@@ -56,7 +55,7 @@ def sweep(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Damage clean recordings, restore them with each method, and score every run.
 
     A sweep holds at most a million runs.

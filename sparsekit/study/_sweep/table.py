@@ -4,13 +4,12 @@ import csv
 import io
 import math
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+lazy import pandas as pd
 
 from sparsekit.study._trial import MEASURES
 from sparsekit.tasks import Task, list_tasks
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Row = dict[str, Any]
 
@@ -66,9 +65,7 @@ def to_csv(rows: list[Row]) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles accents
 
 
-def to_frame(rows: list[Row]) -> "pd.DataFrame":
-    import pandas as pd
-
+def to_frame(rows: list[Row]) -> pd.DataFrame:
     columns = {}
     for name in _columns(rows):
         cells = [row.get(name) for row in rows]

@@ -134,7 +134,7 @@ class Cluster:
                 outcome = future.result()
             except self.dask.KilledWorker:
                 outcome = {"error": _DIED}
-            except (concurrent.futures.CancelledError, OSError):
+            except concurrent.futures.CancelledError, OSError:
                 raise _lost() from None
             except Exception as error:  # such as a worker without sparsekit
                 outcome = failure(error)

@@ -39,7 +39,7 @@ class Plan:
     found: bool
     length: int
     _layout: Layout = field(repr=False)
-    _restorations: Callable[["Plan"], Any] = field(repr=False)  # makes the plan's own `Pieces`
+    _restorations: Callable[[Plan], Any] = field(repr=False)  # makes the plan's own `Pieces`
     notes: list[str] = field(default_factory=list)
     clipped: np.ndarray | None = field(default=None, repr=False)
     noise: Noise | None = None

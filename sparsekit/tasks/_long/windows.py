@@ -53,7 +53,7 @@ class Layout:
     margin: int
 
     @classmethod
-    def of(cls, sr: int, channels: int, frame: float, seconds: float | None) -> "Layout":
+    def of(cls, sr: int, channels: int, frame: float, seconds: float | None) -> Layout:
         margin = round(max(_MARGIN_SECONDS * sr, 2 * frame))
         size = round(seconds * sr) if seconds else min(_CHANNEL_SAMPLES, _TOTAL_SAMPLES // channels)
         return cls(max(size, 8 * margin), margin)

@@ -25,7 +25,7 @@ INPUT_DB = 10
 _WINDOW = steps.make_window("hamming", 4 * HOP).astype(np.float32)
 _DFT = steps.DFT(len(_WINDOW), redundancy=1)
 _MIDDLE = slice(CONTEXT, CONTEXT + KEPT)
-_finished: dict[tuple, "Contest"] = {}
+_finished: dict[tuple, Contest] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Contest:
     hop: int = HOP
 
     @classmethod
-    def of(cls, run: Any, criterion: Callable = steps.residual_entropy) -> "Contest":
+    def of(cls, run: Any, criterion: Callable = steps.residual_entropy) -> Contest:
         """A run of the notebook's experiment, with ``criterion`` in the entropy's place."""
         touched, kept = run.touched, run.finals.shape[2]
         residuals = run.residuals[:, touched]

@@ -79,7 +79,9 @@ class Trial:
 
     def choose(self, criterion: Callable, tile: Tile) -> np.ndarray:
         """For each tile, the number of the candidate that scores lowest."""
-        rows, columns = ([*map(slice, edge[:-1], edge[1:])] for edge in self.edges(tile))
+        rows, columns = (
+            [*map(slice, edge[:-1], edge[1:], strict=True)] for edge in self.edges(tile)
+        )
         scores = [
             [[criterion(residual[t, f], self._probe[t, f], response[t, f]) for f in columns]
              for t in rows]
