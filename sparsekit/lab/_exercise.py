@@ -2,6 +2,8 @@
 
 import importlib
 import inspect
+import re
+import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
@@ -11,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._console import for_console
-from sparsekit.lab._readers_code import Unsolved, guarded, readers_line
+from sparsekit.lab._readers_code import Misfit, Unsolved, guarded, readers_line
 from sparsekit.lab._source import Prose, code_of
 
 _LOOKS = {
@@ -67,7 +69,7 @@ class Exercise:
             praise = self._checker(guarded(answer) if inspect.isfunction(answer) else answer)
         except Unsolved, NotImplementedError:
             return Verdict("unsolved", f"Your function returns nothing yet. {stuck}")
-        except _Wrong as wrong:
+        except (_Wrong, Misfit) as wrong:
             return Verdict("wrong", str(wrong))
         except Exception as error:
             cause = f"{type(error).__name__} ({error}) {readers_line(error)}".rstrip()
@@ -93,9 +95,11 @@ class Exercise:
     def solution(self) -> Prose:
         """The worked solution."""
         worked = self._worked()
-        return Prose(
-            f"{inspect.getdoc(worked)}\n\n```python\n{code_of(worked, summary=False)}\n```"
-        )
+        code = code_of(worked, summary=False)
+        if self._value:  # the reader's cell has `name = ...`, and no function
+            body = textwrap.dedent(code.partition(":\n")[2])
+            code = re.sub(r"(?m)^return ", f"{self.name} = ", body)
+        return Prose(f"{inspect.getdoc(worked)}\n\n```python\n{code}\n```")
 
     @property
     def answer(self) -> Any:

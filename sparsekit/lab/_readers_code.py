@@ -4,7 +4,8 @@ import functools
 import inspect
 import linecache
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,32 +13,90 @@ import numpy as np
 from sparsekit._display.view import View
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._claim import strict
+from sparsekit.lab._contracts import Contract, Slip
 
 
 class Unsolved(Exception):
     """The function of this name still has its dots, or lacks a ``return``."""
 
 
-def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Give the function copies, so that it cannot alter our arrays, and notice an empty body."""
+class Misfit(SparsekitError):
+    """A reader's function broke its contract. The message names it."""
+
+
+def guarded(function: Callable[..., Any], contract: Contract | None = None) -> Callable[..., Any]:
+    """The one door to a reader's function.
+
+    It gets copies, so that it cannot alter our arrays, and its result is held to the contract.
+    """
+    name, signature = function.__name__, inspect.signature(function)
 
     def own(value: Any) -> Any:
         return value.copy(order="K") if isinstance(value, np.ndarray) else value
 
+    @contextmanager
+    def named() -> Iterator[None]:
+        try:
+            yield
+        except Slip as slip:
+            raise Misfit(f"Your `{name}` {slip}") from None
+
+    def each_named(results: Iterator[Any]) -> Iterator[Any]:
+        with named():
+            yield from results
+
     @functools.wraps(function)
     def _guarded_call(*args: Any, **options: Any) -> Any:
-        result = function(*map(own, args), **{name: own(v) for name, v in options.items()})
+        try:
+            arguments = signature.bind(*args, **options).arguments
+        except TypeError:
+            given = len(args) + len(options)
+            words = f"Your `{name}{signature}` cannot take the {given} arguments that it is given."
+            raise Misfit(f"{words} Put its first line back as it was.") from None
+        result = function(*map(own, args), **{key: own(v) for key, v in options.items()})
         if result is None or result is ...:
-            raise Unsolved(function.__name__)
-        return result
+            raise Unsolved(name)
+        if contract is None:
+            return result
+        with named():
+            result = contract(result, arguments)
+        return each_named(result) if inspect.isgenerator(result) else result
 
+    vars(_guarded_call)["contract"] = contract
     return _guarded_call
 
 
-def handed_in(value: Any) -> Any:
-    """Guard a function from outside the package. The guard is a new object, unknown to caches."""
-    theirs = inspect.isfunction(value) and not str(value.__module__).startswith("sparsekit.")
-    return guarded(value) if theirs else value
+def handed_in(value: Any, contract: Contract | None = None) -> Any:
+    """Guard a function from outside the package, or each in a dict of them.
+
+    The guard is a new object, unknown to caches.
+    """
+    if contract and isinstance(value, dict):
+        return {key: handed_in(item, contract) for key, item in value.items()}
+    if not inspect.isfunction(value) or str(value.__module__).startswith("sparsekit."):
+        return value
+    if not hasattr(value, "contract"):
+        return guarded(value, contract)
+    bare = contract and not vars(value)["contract"]
+    return guarded(vars(value)["__wrapped__"], contract) if bare else value
+
+
+def takes[F: Callable[..., Any]](**contracts: Contract) -> Callable[[F], F]:
+    """Decorate what a notebook calls: say what each function that it is given should return."""
+
+    def decorate(draw: Any) -> Any:
+        signature = inspect.signature(draw)
+
+        @functools.wraps(draw)
+        def checked(*args: Any, **options: Any) -> Any:
+            call = signature.bind(*args, **options)
+            for name in contracts.keys() & call.arguments.keys():
+                call.arguments[name] = handed_in(call.arguments[name], contracts[name])
+            return draw(*call.args, **call.kwargs)
+
+        return checked
+
+    return decorate
 
 
 def calm(draw: Callable[..., Any]) -> Callable[..., Any]:
@@ -80,6 +139,8 @@ def readers_line(problem: BaseException) -> str:
 def plain_words(problem: Exception) -> str:
     if isinstance(problem, Unsolved):
         return f"Your function {problem} returns nothing yet. Finish it, and run both cells again."
+    if isinstance(problem, Misfit):
+        return str(problem)
     if isinstance(problem, MemoryError):
         return "That needs more memory than there is. Try a shorter excerpt or smaller settings."
     cause = f"{type(problem).__name__}: {problem}"

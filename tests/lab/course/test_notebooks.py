@@ -12,6 +12,8 @@ from sparsekit import lab
 
 FOLDER = Path(__file__).parents[3] / "notebooks"
 PATHS = sorted(FOLDER.glob("*.ipynb"))
+GLOSSARY = (FOLDER / "glossary.md").read_text("utf-8")
+TERMS = [term.replace(" ", "-") for term in re.findall(r"^### (.+)", GLOSSARY, flags=re.M)]
 each_lesson = pytest.mark.parametrize("path", PATHS, ids=lambda path: f"lesson{path.stem}")
 
 
@@ -63,7 +65,12 @@ def calls_of(path, prefix):
 def test_claims_are_checked_and_never_stop_a_reader(path):
     assert not [ast.unparse(node) for node in code_nodes(path) if isinstance(node, ast.Assert)]
     assert not calls_of(path, "np.testing."), "use lab.claim"
-    assert calls_of(path, "lab.claim"), "no claim is checked"
+    checks = FOLDER.parent / f"tests/lessons/lesson{number_of(path)}.py"
+    if checks.exists():
+        assert "claim(" in checks.read_text("utf-8"), "no claim is checked"
+        assert not calls_of(path, "lab.claim"), f"claims belong in {checks.name}"
+    else:
+        assert calls_of(path, "lab.claim"), "no claim is checked"
 
 
 @each_lesson
@@ -111,16 +118,23 @@ def test_every_exercise_is_set(path):
 
 @each_lesson
 def test_links_resolve(path):
-    """Lessons are copied out of the repository, so they link only to each other and to the web."""
+    """Lessons are copied out of the repository, so they link only within their folder and to the web."""
     for link in links_of(path):
-        if not link.startswith("https://"):
+        if link.startswith("glossary.md"):
+            assert link.partition("#")[2] in ("", *TERMS), link
+        elif not link.startswith("https://"):
             name, _, anchor = link.partition("#")
             target = FOLDER / name if name else path
             assert target in PATHS, link
             headings = re.findall(r"^#+ (.+)", text_of(target, "markdown"), flags=re.M)
             assert not anchor or anchor in [h.replace(" ", "-") for h in headings], link
-    for following in PATHS[PATHS.index(path) + 1 :][:1]:
-        assert following.name in links_of(path), "no link to the next lesson"
+    onward = text_of(path, "markdown").rpartition("**Next:**")[2]
+    assert path == PATHS[-1] or ".ipynb" in onward, "no link to a next lesson"
+
+
+def test_terms_have_one_anchor_in_jupyter_on_github_and_on_the_site():
+    assert all(re.fullmatch(r"[a-z0-9-]+", term) for term in TERMS)
+    assert sorted(set(TERMS)) == TERMS
 
 
 def test_the_first_lesson_maps_them_all():

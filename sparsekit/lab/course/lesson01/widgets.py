@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._contracts import like, number
+from sparsekit.lab._readers_code import takes
 from sparsekit.metrics import clipped_share
 
 _CAST = ("music", "percussive", "speech", "melody")
@@ -47,6 +49,7 @@ def clipping_view(*, role: str, level: float, clip: Callable = _clip) -> lab.Vie
     )
 
 
+@takes(clip=like(real=True))
 def clipping(clip: Callable = _clip) -> lab.Live:
     level = lab.slider("Clipping level τ", 0.02, 1.0, 0.3, step=0.02)
     return lab.Live(clipping_view, clip=clip, role=lab.sound_menu(), level=level)
@@ -77,6 +80,7 @@ def noise_view(*, role: str, snr: int, add_noise: Callable = _add_noise) -> lab.
     )
 
 
+@takes(add_noise=like(real=True))
 def noise(add_noise: Callable = _add_noise) -> lab.Live:
     snr = lab.slider("SNR (dB)", -10, 40, 10)
     return lab.Live(noise_view, add_noise=add_noise, role=lab.sound_menu(), snr=snr)
@@ -122,6 +126,7 @@ def severity_view(
     )
 
 
+@takes(measure=number(), level_for_sdr=number())
 def severity(measure: Callable = sk.sdr, level_for_sdr: Callable = sk.level_for_sdr) -> lab.Live:
     return lab.Live(
         severity_view,
@@ -134,6 +139,7 @@ def severity(measure: Callable = sk.sdr, level_for_sdr: Callable = sk.level_for_
 
 
 @lab.calm
+@takes(clip=like(real=True))
 def tones_figure(clip: Callable = _clip) -> Figure:
     """One sine and two sines, clipped: harmonics, then intermodulation."""
     sr = 16000
