@@ -1,7 +1,7 @@
 """Checks a lesson from inside its kernel, after each cell (see docs/writing-lessons.md).
 
 It runs that cell's part of lessonNN.py, pastes in the worked solution if the cell is an exercise,
-and spoils each function that the cell hands to a widget. The notebook's variables stay as they were.
+and spoils each function that the cell hands to a widget. The notebook's variables are restored.
 """
 
 import ast

@@ -118,7 +118,7 @@ def test_every_exercise_is_set(path):
 
 @each_lesson
 def test_links_resolve(path):
-    """Lessons are copied out of the repository, so they link only within their folder and to the web."""
+    """Lessons get copied elsewhere, so they link only within their folder and to the web."""
     for link in links_of(path):
         if link.startswith("glossary.md"):
             assert link.partition("#")[2] in ("", *TERMS), link
