@@ -1,7 +1,10 @@
 """Values as the Python code that makes them, for the scripts that repeat a result."""
 
+import ast
+import inspect
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -24,6 +27,8 @@ def as_code(value: Any, names: Mapping[int, str], preamble: list[str]) -> Any:
 
     ``names`` holds the user's variables, by the id of their values.
     """
+    if isinstance(value, Written):
+        return value
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, str | int | float | None):
@@ -48,6 +53,23 @@ def as_code(value: Any, names: Mapping[int, str], preamble: list[str]) -> Any:
     if module != "__main__" and getattr(sys.modules.get(module), name, None) is value:
         preamble.append(f"from {module} import {name}")
         return Written(name)
-    name = name if name.isidentifier() else "your_function"
-    preamble.append(f"# First give your function the name {name}.")
+    if source := _lambda_source(value):
+        return Written(source)
+    kind = "function" if callable(value) else type(value).__name__
+    name = name if name.isidentifier() else f"your_{kind.lower()}"
+    preamble.append(f"# First give your {kind} the name {name}.")
     return Written(name)
+
+
+def _lambda_source(function: Any) -> str:
+    """The text of a lambda that needs no local variable; else nothing."""
+    if getattr(function, "__name__", "") != "<lambda>" or function.__closure__:
+        return ""
+    with suppress(OSError, SyntaxError):
+        places = set(function.__code__.co_positions())
+        for node in ast.walk(ast.parse("".join(inspect.findsource(function)[0]))):
+            if isinstance(node, ast.Lambda):
+                body = node.body
+                if (body.lineno, body.end_lineno, body.col_offset, body.end_col_offset) in places:
+                    return ast.unparse(node)
+    return ""

@@ -115,4 +115,11 @@ def test_restoring_loads_neither_study_nor_lab():
 
 
 def test_the_package_does_not_use_the_old_address_of_long_files():
-    assert [a for a, b in inner_imports() if b == ADDRESS and room(a) != "lab"] == []
+    assert [a for a, b in inner_imports() if b == ADDRESS] == []
+
+
+def test_maps_know_nothing_of_the_workbench_and_what_they_share_knows_neither():
+    order = ["_job", "_map", "_workbench"]
+    place = {f"sparsekit.lab.{name}": index for index, name in enumerate(order)}
+    pairs = [(a.rpartition(".")[0], b.rpartition(".")[0]) for a, b in inner_imports()]
+    assert [(a, b) for a, b in pairs if a in place and b in place and place[a] < place[b]] == []

@@ -82,7 +82,7 @@ def test_the_workbench_restores_and_saves_without_a_thread(tmp_path, monkeypatch
     sk.save(tmp_path / "in.wav", sk.clip(TONE[:4000], level=0.9), 16000)
     bench = lab.Workbench(tmp_path / "in.wav")
     bench.controls["task"].value = "denoise"
-    assert "plan_denoise" in bench.view.code and "Denoised" in shown(bench)
+    assert "get_task('denoise')" in bench.view.code and "Denoised" in shown(bench)
     bench._saver.target.value = str(tmp_path / "out.wav")
     bench._saver.save_whole()
     assert len(sk.load(tmp_path / "out.wav")[0]) == 4000

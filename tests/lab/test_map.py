@@ -11,11 +11,11 @@ import pytest
 import sparsekit as sk
 from sparsekit import lab, steps
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._job.job import Array, Job
+from sparsekit.lab._job.session import Session
 from sparsekit.lab._map.grid import Grid, values_to_try
-from sparsekit.lab._map.panel import map_panel
-from sparsekit.lab._map.passage import from_array
+from sparsekit.lab._map.passage import Passage
 from sparsekit.lab._map.widget import MapView, _stop_maps_of_earlier_runs
-from sparsekit.lab._workbench.job import Job
 from sparsekit.methods import list_methods
 from sparsekit.study import sweep
 
@@ -29,10 +29,13 @@ def power(z, mu, p=2):
     return z * (1 - (mu / np.maximum(np.abs(z), mu)) ** p)
 
 
-def repeats(view):
-    variables = dict(globals())
+def repeats(view, **variables):
+    """Whether its code gives the sound that is heard, and prints the score that is shown."""
+    printed = []
+    variables |= globals() | {"print": printed.append}
     exec(view.code, variables)
-    return np.array_equal(variables["r"].audio, view.clips["Restored"])
+    same = np.array_equal(variables["r"].audio, view.clips["Restored"])
+    return same and printed == [view.values["score"]]
 
 
 def test_clean_audio_scores_as_in_a_sweep_and_a_shrinkage_has_parameters():
@@ -70,10 +73,14 @@ def test_the_code_repeats_what_is_heard(audio, call, as_file, tmp_path):
         m = lab.ParameterMap(path, grid=grid, offset=0.1, duration=0.3, **call, **FAST)
     else:
         m = lab.ParameterMap(audio, SR, grid=grid, offset=0.1, duration=0.3, **call, **FAST)
-    variables = {"audio": audio}
-    exec(m.view.code, variables)
-    assert np.array_equal(variables["r"].audio, m.view.clips["Restored"])
+    assert repeats(m.view, audio=audio)
     assert ("has no original" in m.view.text) == ("damage_to" not in call) == ("sdr" not in m.table)
+
+
+def test_methods_that_judge_the_noise_differently_are_scored_by_one_judgement(tmp_path):
+    sk.save(path := tmp_path / "in.wav", NOISY[0], SR)
+    m = lab.ParameterMap(path, task="denoise", grid={"method": ["auto", "block-threshold"]})
+    assert repeats(m.pick(method="auto")) and repeats(m.pick(method="block-threshold"))
 
 
 def test_scores_without_an_original_follow_the_true_ones():
@@ -142,8 +149,11 @@ def test_a_stopped_map_keeps_its_points_and_goes_on(threads, monkeypatch):
             m._receive({"ask": "stop"})
         return power(z, mu, p)
 
-    grid = Grid("declip", {"p": [1, 2, 3, 4]}, {"shrinkage": stopping, **FAST})
-    m = MapView(grid, lambda _: from_array(Job(seconds=1, practice=9), 0, X, SR, "X", {}))
+    task = sk.tasks.get_task("declip")
+    grid = Grid(task, {"p": [1, 2, 3, 4]}, {"shrinkage": stopping, **FAST}, {})
+    job = Job(task=task, method="auto", array=Array(X, SR, X), practice=9)
+    m = MapView(grid, partial(Passage, job, Session()))
+    m.refresh()
     assert len(m.table) == 2 and m._screen.stopped and len(m._screen.chart["spots"]) == 4
     assert m.pick(p=m.table["p"][0]).clips and len(m.table) == 2 and m._screen.stopped
     m._receive({"ask": "again"})
@@ -155,20 +165,6 @@ def test_running_a_cell_again_stops_its_earlier_map():
     for m, cell, run in zip(maps, "abaa", "1233", strict=True):
         _stop_maps_of_earlier_runs({"metadata": {"cellId": cell}, "header": {"msg_id": run}}, m)
     assert [m._receive.called for m in maps] == [True, False, False, False]
-
-
-def test_the_workbenchs_panel(tmp_path):
-    sk.save(tmp_path / "in.wav", CLIPPED, SR)
-    bench, picked = lab.Workbench(tmp_path / "in.wav"), {}
-    panel = map_panel(bench.run, bench.view.values["plan"], picked.update)
-    panel.values[0].value = "long"
-    panel.start()
-    assert panel.map is None and "must be a number" in panel.children[1].value
-    panel.values[0].value = "16, 32"
-    panel.start()
-    assert repeats(panel.map.pick(frame_ms=16))
-    panel.use()
-    assert picked == {"frame_ms": 16}
 
 
 CELL = """

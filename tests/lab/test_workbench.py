@@ -7,14 +7,16 @@ import pytest
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._job.job import Job
+from sparsekit.lab._job.recording import Recording
 from sparsekit.lab._workbench import bench as bench_module
 from sparsekit.lab._workbench.export import vector_figure
-from sparsekit.lab._workbench.job import Job
-from sparsekit.lab._workbench.options import OptionsPanel, read_options
-from sparsekit.lab._workbench.recording import Recording
+from sparsekit.lab._workbench.menus import Offer
+from sparsekit.lab._workbench.options import OptionsPanel
 from sparsekit.lab._workbench.upload import LIMIT_MB, Upload
 
 NAME = "it's <b>a take.wav"
+DECLIP = sk.tasks.get_task("declip")
 
 
 @pytest.fixture
@@ -187,7 +189,7 @@ def test_few_options_are_unfolded_and_one_that_is_set_is_among_them():
         return [name for name, row in panel._rows.items() if not row.layout.display]
 
     panel = OptionsPanel()
-    panel.offer(sk.methods.get_method("declip", "social-sparse"), None, True)
+    panel.offer(Offer(DECLIP, "social-sparse"), "", True)
     assert in_sight() == ["frame_ms", "pattern", "shrinkage"]
     panel.value = {"alpha": 0.98765}
     assert in_sight()[3:] == ["alpha"] and panel.controls["alpha"].value == 0.98765
@@ -210,7 +212,7 @@ def test_a_parameter_reaches_the_method(bench):
 
 def test_an_idle_option_is_disabled_with_its_reason_and_left_out():
     panel = OptionsPanel()
-    panel.offer(sk.methods.get_method("declip", "ista-pew"), None, False)
+    panel.offer(Offer(DECLIP, "ista-pew"), "", False)
     panel.put({"momentum_rule": "constant", "momentum": 0.5})
     assert panel.value["momentum"] == 0.5
     panel.controls["momentum_rule"].value = "growing"
@@ -261,14 +263,27 @@ def test_a_file_shows_at_once_and_a_click_does_not_restart_the_judging(long_file
     assert bench.view.values["run"].job.start == 8.5 and len(plans) == 1
 
 
-def test_the_map_tab_follows_the_run_and_hands_its_settings_back(bench):
-    assert not bench._map.children
+def test_a_point_of_the_map_tab_is_used_exactly_and_the_map_stays(bench, capsys):
+    bench.set(method="plain-cosparse", seconds=0.5, level="0.9", options={"growth": 0.3})
     bench._tabs.selected_index = 2
-    (first,) = bench._map.children
-    first._on_pick({"effort": 0.5})
-    assert bench.run.restoration.settings["effort"] == 0.5 and bench._tabs.selected_index == 0
+    tab = bench._map
+    tab.menus[0].value, tab.menus[1].value, tab.values[0].value = "frame_ms", "quick", "long"
+    tab.start()
+    assert tab.map is None and "must be a number" in tab._words.value
+    tab.values[0].value = "16.12345"
+    tab.start()
+    made, heard = tab.map, tab.map.pick(frame_ms=16.12345, quick=False)
+    exec(heard.code, {})
+    assert float(capsys.readouterr().out) == heard.values["score"]
+    tab.use()
+    settings = bench.run.restoration.settings
+    assert (settings["frame_ms"], settings["quick"], settings["growth"]) == (16.12345, False, 0.3)
+    np.testing.assert_array_equal(bench.run.restoration.audio, heard.clips["Restored"])
+    assert bench._tabs.selected_index == 0
     bench._tabs.selected_index = 2
-    assert bench._map.children[0] is not first and first.comm is None
+    assert tab.map is made and tab.values[0].value == "16.12345"
+    bench.set(path="")
+    assert tab.map is None and made.comm is None
 
 
 def test_a_recording_gives_back_any_stretch(tmp_path, rng):
@@ -292,21 +307,22 @@ class Started(Exception):
 
 @pytest.mark.parametrize("method", sk.methods.list_methods(), ids=lambda m: f"{m.task}-{m.name}")
 def test_every_method_preset_and_option_is_on_offer(method):
-    panel = OptionsPanel()
-    for preset in [*method.presets, None]:
+    panel, task = OptionsPanel(), sk.tasks.get_task(method.task)
+    offer = Offer(task, method.name)
+    for preset in [*method.presets, ""]:
         for quick in (True, False):
-            panel.offer(method, preset, quick)
+            panel.offer(offer, preset, quick)
             assert not panel.value
     options = {"quick": True}
 
     def stop(fraction):
         raise Started
 
-    choice = {"task": method.task, "method": method.name, "options": options}
+    choice = {"task": task, "method": method.name, "options": options}
     with pytest.raises(Started):
         Job(example="drums", seconds=0.1, practice=20, **choice).run(stop)
 
-    for name in method.options.keys() - {"quick", *panel.controls}:
+    for name in method.options.keys() - {"quick", "trace", *panel.controls}:
         assert method.options[name].check(print) is print
     for name, control in panel.controls.items():
         option = method.options[name]
@@ -317,7 +333,7 @@ def test_every_method_preset_and_option_is_on_offer(method):
         else:
             ends = [False, True] if option.kind is bool else [option.low, option.high]
         for control.value in ends:
-            chosen = method.settings(**read_options(method, panel.chosen))[name]
+            chosen = method.settings(**offer.keywords("", False, panel.chosen))[name]
             if option.kind in (int, float, bool) and control.value != "":
                 assert chosen == pytest.approx(option.kind(float(control.value)), rel=5e-3)
 

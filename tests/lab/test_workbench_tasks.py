@@ -6,6 +6,7 @@ import soundfile
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.cli import main
 
 SR = 8000
 X = np.tile(sk.example("plucks", sr=SR, duration=2)[0], 3)
@@ -48,13 +49,42 @@ def test_the_preview_the_code_and_the_saved_file_agree(case):
     np.testing.assert_array_equal(script["r"].audio, heard.audio)
 
 
+@pytest.mark.parametrize(
+    ("task", "level", "method", "options"),
+    [
+        ("declip", 15, "auto", {"effort": 0.25}),
+        ("declip", 15, "plain-cosparse", {"frame_ms": 400, "max_iterations": 3}),  # it widens the seams
+        ("denoise", 10, "auto", {}),
+        ("denoise", 10, "block-threshold", {}),  # it has the noise judged in another way
+        ("inpaint", 5, "auto", {}),
+        ("dequantize", 5, "plain-cosparse", {"max_iterations": 3}),
+    ],
+)
+def test_a_passage_is_that_part_of_what_the_command_writes(
+    task, level, method, options, monkeypatch
+):
+    monkeypatch.setattr("sparsekit.tasks._long.windows._CHANNEL_SAMPLES", 4 * SR)
+    x = np.resize(X, 10 * SR)[::2]
+    x = np.hstack([x, x[::-1]]) * np.linspace(0.6, 1, 10 * SR)
+    sk.save("take.wav", sk.tasks.get_task(task).damaged(x, SR, level)[0], SR)
+    words = [word for name, value in options.items() for word in ("--set", f"{name}={value}")]
+    assert main([task, "take.wav", "out.wav", "-q", "--quick", "--method", method, *words]) == 0
+    bench = lab.Workbench("take.wav", task=task)
+    bench.set(method=method, options=options, start=2.5, seconds=3.0)
+    assert len(bench.run.plan._layout.covering(len(x), round(2.5 * SR), round(5.5 * SR))) > 1
+    heard = bench.run.restoration
+    assert not np.array_equal(heard.audio, heard.damaged)
+    np.testing.assert_array_equal(heard.audio, sk.load("out.wav", offset=2.5, duration=3)[0])
+
+
 def test_it_opens_at_the_gap_and_each_task_shows_its_own_controls():
     soundfile.write("take.wav", CASES["zeros"][0].T, SR, "FLOAT")
     bench = lab.Workbench()
     view = bench.set(path="take.wav", task="inpaint", seconds=1.0)
     assert bench.run.job.start == pytest.approx(2.9, abs=0.11) and "1 gap" in view.values["brief"]
     hidden = {name for name, control in bench.controls.items() if control.layout.display}
-    assert hidden == {"level", "sigma", "stretch", "step", "decibels", "gap_ms", "bits", "role"}
+    assert hidden >= {"level", "sigma", "stretch", "step", "decibels", "gap_ms", "bits", "role"}
+    assert hidden.isdisjoint({"gaps", "mask", "practice"})
     with pytest.raises(sk.SparsekitError, match="start:end"):
         bench.set(gaps="1.5, 1.52")
 
@@ -62,7 +92,7 @@ def test_it_opens_at_the_gap_and_each_task_shows_its_own_controls():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"task": "inpaint", "gap_ms": 5}, "Inside the gaps"),
+        ({"task": "inpaint", "gap_ms": 5}, "SDR inside the gaps"),
         ({"task": "dequantize", "bits": 4}, "4 bits"),
     ],
 )

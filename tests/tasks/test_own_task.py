@@ -1,5 +1,6 @@
 """The toy task of toy.py goes through every tool, none of which knows it."""
 
+import ast
 import runpy
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 import sparsekit as sk
-from sparsekit import tasks
+from sparsekit import lab, tasks
 from sparsekit.cli import main
 
 TOY = Path(__file__).with_name("toy.py")
@@ -56,6 +57,58 @@ def test_a_long_stereo_file(seconds):
     assert plan.clipped.sum() * 2 * 1024 == pytest.approx(np.sum(y == y.min()), rel=1e-3)
     passage = tasks.Pieces(plan, quick=True).passage(3, 1)
     np.testing.assert_array_equal(passage.audio, whole[:, 3 * SR : 4 * SR])
+
+
+@pytest.mark.parametrize("is_registered", [True, False])
+def test_the_workbench(is_registered, monkeypatch):
+    monkeypatch.setattr(lab.Workbench, "_render", lambda *_: {})
+    task = LIFT if is_registered else replace(LIFT, name="raise")
+    sk.save("in.wav", Y[SHORT], SR)
+    bench = lab.Workbench("in.wav", task=task)
+    assert bench.settings["method"] == "a-spade" and "The floor is at" in bench.view.text
+    assert bench.controls["floor"].placeholder == "found, or -0.2"
+    bench.set(floor="-0.4")
+    assert main(["lift", "in.wav", "out.wav", "--quick", "--floor", "-0.4"]) == 0
+    np.testing.assert_array_equal(bench.run.restoration.audio, sk.load("out.wav")[0])
+    runs = [bench.run]
+
+    sk.save("clean.wav", X[SHORT], SR)
+    view = bench.set(path="clean.wav", practice=True, **{f"{task.name}_level": 50})
+    assert view.values["gain"] > 10
+    for run in [*runs, bench.run]:
+        exec(run.code, script := {"task": task, "LIFT": LIFT})
+        np.testing.assert_array_equal(script["r"].audio, run.restoration.audio)
+
+
+def test_a_map(capsys):
+    x = X[SHORT]
+    m = lab.ParameterMap(x, SR, task="lift", grid={"frame_ms": [2, 128]}, damage_to=50)
+    assert m.best["frame_ms"] == 128 and m.view.values["score"] > 10
+    exec(m.view.code, script := {"x": x})
+    np.testing.assert_array_equal(script["r"].audio, m.view.clips["Restored"])
+    assert float(capsys.readouterr().out) == m.view.values["score"]
+
+
+def test_no_tool_tests_the_name_of_a_task():
+    """A name may be shown or be a default, but not be compared, matched, or used as a key."""
+    names = {task.name for task in tasks.list_tasks()}
+    package, found = Path(sk.__file__).parent, []
+    for room in ("cli", "lab", "study/_sweep"):
+        for path in (path for path in (package / room).rglob("*.py") if "course" not in path.parts):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                match node:
+                    case ast.Compare():
+                        tested = [node.left, *node.comparators]
+                    case ast.MatchValue(value=value) | ast.Subscript(slice=value):
+                        tested = [value]
+                    case ast.Dict(keys=tested) | ast.Set(elts=tested) | ast.Tuple(elts=tested):
+                        pass
+                    case _:
+                        continue
+                tested = [e for each in tested for e in getattr(each, "elts", [each])]
+                if any(isinstance(each, ast.Constant) and each.value in names for each in tested):
+                    found.append(f"{path.relative_to(package)}:{node.lineno}")
+    assert found == []
 
 
 def test_a_sweep_scores_it_by_its_own_measure_and_notices_an_edit():

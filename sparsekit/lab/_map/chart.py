@@ -36,7 +36,7 @@ class Chart:
         self.scored = np.flatnonzero(np.isfinite(self.scores)).tolist()
         self.figure, (left, right) = figure(1, 2, height=2.8, width_ratios=[3, 2])
         (self._curve if len(self.grid.axes) == 1 else self._heat_map)(left)
-        left.set_title(self.grid.title(), loc="left")
+        left.set_title(self.grid.title().replace("$", r"\$"), loc="left")
         self._against_time(right)
 
     def spots(self) -> list[dict[str, Any]]:

@@ -1,180 +1,148 @@
-"""The seconds of audio under a map: choosing them, restoring them, and the code for that."""
+"""The seconds of audio under a map: choosing them, and each point's trial, sound and code."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-import sparsekit as sk
-from sparsekit.audio.clipping import Clipping
-from sparsekit.audio.noise import Noise
+from sparsekit._as_code import Written
+from sparsekit._version import __version__
+from sparsekit._work import Report
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._map.grid import Written, as_code
-from sparsekit.lab._workbench.job import OVERRIDES, Job
-from sparsekit.lab._workbench.session import Report, Session
-from sparsekit.methods import get_method
-from sparsekit.methods.blocks import Plan
+from sparsekit.lab._job.job import Job
+from sparsekit.lab._job.session import Session
+from sparsekit.lab._map.grid import Point
+from sparsekit.lab._readers_code import plain_words
+from sparsekit.study import trial
+from sparsekit.tasks import list_tasks
 
-UNNAMED = "your_audio"
-SCORED_AS_FOUND = ("declip", "denoise")  # the other tasks need a clean original
-_PRACTICE_DB = 10
-_NEGLIGIBLE_NOISE = 0.01  # of the passage's RMS
-_FEWEST_CLIPPED = 20  # samples; fewer give no score worth having
+MEASURES = {"peaq": "PEAQ (ODG)", "pesq": "PESQ (MOS)", "stoi": "STOI"}
 
 
-@dataclass(frozen=True, eq=False)
-class _Array:
-    """Samples that came as an array: the code for them, and what the user said of the damage."""
+@dataclass(frozen=True)
+class Outcome:
+    """A row of a sweep's table with a ``score``, and the restored passage if that was made."""
 
-    expression: str
-    told: Mapping[str, Any]
-    told_as_code: Mapping[str, Any]
-
-    def code(self, job: Job, sr: int, keywords: Mapping[str, Any]) -> list[str]:
-        # It sets no variable but r: the user's own array may well be called x or y.
-        y = self.expression
-        if job.practice is None:
-            keywords = {**keywords, **self.told_as_code}
-        else:
-            y = job.practice_code(y, sr)
-        options = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
-        unnamed = f"# First give your array the name {UNNAMED}." * (UNNAMED in y)
-        return ["import sparsekit as sk", unnamed, f"r = sk.{job.task}({y}, {sr}, {options})"]
+    row: dict[str, Any]
+    audio: np.ndarray | None
 
 
-@dataclass(frozen=True, eq=False)
 class Passage:
-    """Damaged ``audio`` and its ``damage``; or clean audio, which the job damages for practice."""
+    """Clean ``audio``, which its job damages; or damaged audio, with what was ``found`` in it.
 
-    job: Job
-    audio: np.ndarray
-    sr: int
-    damage: Clipping | Noise | None = None
-    judge: Callable[[Job], Any] | None = None  # gives the plan of the whole file
-    array: _Array | None = None
-    remark: str = ""
+    With ``seek``, the job's start gives way to that of the worst passage. The score is the task's
+    own, unless a ``measure`` is named. ``label`` and ``words`` say what it means.
+    """
 
-    @cached_property
+    def __init__(
+        self, job: Job, session: Session, progress: Report, *, seek: bool = False, measure: str = ""
+    ) -> None:
+        task, self._session, self._measure = job.task, session, measure
+        recording = session.open(job, progress) if seek or job.planned else None
+        self._plan = plan = session.judge(job, progress)
+        self.job = job = replace(job, start=session.worst(job, plan)) if seek else job
+        if plan and recording and job.seconds:
+            (self.audio, self.found), self.sr = plan.excerpt(job.start, job.seconds), recording.sr
+        else:
+            self.audio, self.sr = job.load()
+            is_clean = job.practice is not None
+            self.found = (
+                None if is_clean else task.find(self.audio, self.sr, **job.clues_within(self.sr))
+            )
+        if not self.audio.any():
+            raise SparsekitError("the passage is silent; give another offset")
+
+        remark = ""
+        if job.practice is None:
+            probe = task._probe and task._probe(self.audio, self.sr, self.found)
+            if probe and probe.is_usable:
+                self._level, self.label, self.words = probe.level, probe.label, probe.words
+                return
+            if not (probe and task.damage and task.level.usual):
+                raise SparsekitError(
+                    f"this {task.noun} cannot be scored without the clean original"
+                )
+            remark = f"Little or no {task.noun} was found, so the passage counts as clean. "
+            job = replace(job, practice=task.level.usual[1])
+        # As in a blind sweep, the damage that is made is searched for.
+        self.job, self.found = replace(job, clues={}) if task.searches else job, None
+        self._level, self.label = job.practice, MEASURES.get(measure, task.score.label)
+        made = task.made.format(self._level)
+        self.words = (
+            f"{remark}The map {made}, and the score is the {self.label}, against the original."
+        )
+
+    @property
     def damaged(self) -> np.ndarray:
         if self.job.practice is None:
             return self.audio
-        return self.job.practise(self.audio, self.sr)["y"]
+        return np.nan_to_num(self.job.task.damaged(self.audio, self.sr, self.job.practice)[0])
 
-    def checked(self) -> Passage:
-        """This passage; or, if it holds next to no damage, the same to be damaged for practice."""
-        if not self.audio.any():
-            raise SparsekitError("the passage is silent; give another offset")
-        if isinstance(self.damage, Clipping):
-            lacks = "clipping" if np.count_nonzero(self.damage.side) < _FEWEST_CLIPPED else ""
-        elif isinstance(self.damage, Noise):
-            rms = np.sqrt(np.mean(self.audio**2))
-            lacks = "steady noise" if self.damage.sigma.max() < _NEGLIGIBLE_NOISE * rms else ""
+    def measure(self, point: Point, progress: Report) -> Outcome:
+        job, row = self._job_at(point), self._first_cells(point)
+        keywords = self._trial_keywords(job, self.found)
+        try:
+            result = trial(self.audio, self.sr, job.task, job.method, progress=progress, **keywords)
+        except Exception as problem:
+            progress(0)  # if the error was a stop, this raises it again
+            failed = {"error": plain_words(problem), "score": np.nan, "cpu_seconds": np.nan}
+            return Outcome(row | failed, None)
+        row |= result.row
+        score = row.get(self._measure, np.nan) if self._measure else result.score
+        error = row["notes"] or "It has no score." if np.isnan(score) else ""  # too short, say
+        heard = None if job.practice is None else result.restored
+        return Outcome(row | {"error": error, "score": score}, heard)
+
+    def restore(self, point: Point, progress: Report) -> np.ndarray:
+        job = self._job_at(point)
+        plan = self._session.judge(job, progress)
+        return self._session.restore(job, plan, progress).restoration.audio
+
+    def code(self, point: Point) -> str:
+        """It leaves in ``r.audio`` what `restore` gives, and prints the point's score."""
+        job, task = self._job_at(point), self.job.task
+        script = job.script(self.sr)
+        if job.planned and self._plan:
+            with suppress(SparsekitError):  # a point that is refused stops at the line before
+                if not job.pieces(self._plan)._are_as_planned():  # one plan scores all points
+                    script.lines.append(self.job.write_plan(script))
+            found = Written(f"{script.call('plan.excerpt', job.start, job.seconds)}[1]")
+            audio = Written("r.damaged"), Written("r.sr")
         else:
-            lacks = ""
-        if not lacks:
-            return self
-        job = replace(self.job, practice=_PRACTICE_DB)
-        remark = f"Little or no {lacks} was found, so the passage counts as clean."
-        return replace(self, job=job, damage=None, remark=remark)
+            audio = job.write_passage(script)
+            found = script.call(
+                f"{script.write(task)}.find", *audio, **job.write_clues(script, self.sr)
+            )
+        keywords = self._trial_keywords(job, found)
+        how = task.name if task in list_tasks() else task, job.method
+        score = f"row[{self._measure!r}]" if self._measure else "score"
+        script.lines.append(
+            f"print({script.call('sk.study.trial', *audio, *how, **keywords)}.{score})"
+        )
+        return str(script)
 
-    def solve(
-        self, y: np.ndarray, keywords: Mapping[str, Any], progress: Report, **damage: Any
-    ) -> sk.Restoration:
-        options = dict(keywords)
-        method = get_method(self.job.task, options.pop("method"))
-        restore = getattr(sk, method.task)
-        # Given every setting, a method does not warn of idle options: the map says that once.
-        settings = method.settings(**options)
-        return restore(y, self.sr, method.name, progress=progress, **damage, **settings)
+    def _job_at(self, point: Point) -> Job:
+        return replace(self.job, method=point.method, options=point.options)
 
-    def restore(self, keywords: Mapping[str, Any], progress: Report) -> np.ndarray:
-        """What `code` leaves in ``r.audio``."""
-        job = self._job_at(keywords)
-        if job.planned and job.seconds and self.judge:
-            pieces = job.pieces(self.judge(job))
-            return pieces.passage(job.start, job.seconds, progress=progress).audio
-        told = self.array.told if self.array and self.damage else {}
-        return self.solve(self.damaged, keywords, progress, **told).audio
+    def _trial_keywords(self, job: Job, found: Any) -> Mapping[str, Any]:
+        if job.practice is None:
+            return {"found": found, "options": job.options}
+        blind = {"blind": True} if job.task.searches else {}
+        measures = {"measures": self._measure} if self._measure else {}
+        return {"level": job.practice, **blind, **measures, "options": {**job.options, **job.clues}}
 
-    def code(self, keywords: Mapping[str, Any], names: Mapping[int, str]) -> str:
-        preamble: list[str] = []
-        written = {name: as_code(value, names, preamble) for name, value in keywords.items()}
-        job = self._job_at(written)
-        lines = self.array.code(job, self.sr, written) if self.array else job.code().splitlines()
-        lines = [line.removesuffix(", as Save writes it") for line in lines]
-        return "\n".join(dict.fromkeys(filter(None, [*preamble, *lines])))
-
-    def _job_at(self, keywords: Mapping[str, Any]) -> Job:
-        options = dict(keywords)
-        method, preset = options.pop("method"), options.pop("preset", None)
-        job = replace(self.job, method=method, preset=preset, options=options)
-        untold: dict[str, Any] = dict.fromkeys(OVERRIDES[job.task], "")
-        return job if job.planned else replace(job, **untold)
-
-
-def from_file(job: Job, offset: float | None, progress: Report) -> Passage:
-    """As on the workbench, the whole file is judged and its worst passage is taken."""
-    session, seconds = Session(), job.seconds or 0
-    recording = session.open(job.path, progress)
-    assert recording is not None
-    plan, sr = session.judge(job, progress), recording.sr
-    job = replace(job, start=recording.worst(plan, seconds) if offset is None else offset)
-    first = _first_sample(job.start, sr, recording.length)
-    audio = recording.between(first, first + max(1, round(seconds * sr)))
-    audio = audio[0] if len(audio) == 1 else audio
-    damage: Clipping | Noise | None = None
-    if plan and job.task == "declip":
-        damage = _clipping(plan, job, progress)
-    elif plan:
-        damage = steady_noise(plan, audio, sr)
-    return Passage(
-        job, audio, sr, damage, partial(session.judge, progress=lambda _: None)
-    ).checked()
-
-
-def from_array(
-    job: Job, offset: float | None, whole: np.ndarray, sr: int, name: str, told: Mapping[str, Any]
-) -> Passage:
-    """The loudest passage is taken, which is where clipping lies."""
-    count, length = max(1, round((job.seconds or 0) * sr)), whole.shape[-1]
-    if offset is None:
-        energy = np.cumsum(np.square(np.atleast_2d(whole)).sum(axis=0), dtype=float)
-        starts = np.arange(0, max(1, length - count), max(1, sr // 10))
-        offset = starts[np.argmax(energy[np.minimum(starts + count, length) - 1] - energy[starts])]
-        offset /= sr
-    first = _first_sample(offset, sr, length)
-    audio = whole[..., first : first + count].copy()
-    expression = name if audio.shape == whole.shape else f"{name}[..., {first}:{first + count}]"
-    words = {keyword: as_code(value, {}, []) for keyword, value in told.items()}
-    damage: Clipping | Noise | None
-    if job.practice is not None:
-        damage = None
-    elif job.task == "declip":
-        damage = sk.find_clipping(audio, sr, **told)
-    elif "noise" in told:
-        damage = sk.estimate_noise(whole, sr, stretch=told["noise"])
-        words["noise"] = Written(f"sk.estimate_noise({name}, {sr}, stretch={job.stretch})")
-        told = {"noise": damage}
-    else:
-        damage = Noise.white(told["sigma"]) if told else sk.estimate_noise(audio, sr)
-    array = _Array(expression, told, words)
-    return Passage(replace(job, start=first / sr), audio, sr, damage, array=array).checked()
-
-
-def steady_noise(plan: Plan | None, audio: np.ndarray, sr: int) -> Noise:
-    """The whole file's noise, unless that is tied to times in the file."""
-    noise = plan.noise if plan else None
-    return noise if noise and noise.duration is None else sk.estimate_noise(audio, sr)
-
-
-def _clipping(plan: Plan, job: Job, progress: Report) -> Clipping | None:
-    pieces = replace(job, method="auto", options={"effort": 0.25}).pieces(plan)
-    return pieces.passage(job.start, job.seconds or 0, progress=progress).clipping
-
-
-def _first_sample(offset: float, sr: int, length: int) -> int:
-    if (first := round(offset * sr)) >= length:
-        raise SparsekitError(f"offset {offset:g} s is past the end, at {length / sr:.2f} s")
-    return first
+    def _first_cells(self, point: Point) -> dict[str, Any]:
+        """Those with which a sweep's row begins."""
+        values = ", ".join(f"{name}={label}" for name, label in point.labels.items())
+        grid = {"option_method" if k == "method" else k: v for k, v in point.labels.items()}
+        run = {
+            "task": self.job.task.name,
+            "file": "passage",
+            "category": "",
+            "level": float(self._level),
+            "seed": 0,
+        }
+        variant = {"method": point.method_name, "variant": f"{point.method_name} ({values})"}
+        return {"format": 1, **run, **variant, **grid, "version": __version__}

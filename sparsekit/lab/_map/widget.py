@@ -1,11 +1,10 @@
 """The map itself: it runs the points one by one, redraws, and plays the one that is clicked."""
 
-import inspect
 import os
-import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,18 +16,17 @@ lazy import pandas as pd
 
 from sparsekit._checks import as_audio, as_number, as_rate, one_of, require_pesq
 from sparsekit._display.view import View, asset, render
-from sparsekit.audio.examples import example_info
+from sparsekit._work import Report
 from sparsekit.audio.files import AudioReader
-from sparsekit.audio.noise import Noise
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._live import Live, Screen, start_in_background
+from sparsekit.lab._job.job import Array, Job, clean_path
+from sparsekit.lab._job.script import callers_names
+from sparsekit.lab._job.session import Session
+from sparsekit.lab._live import Live, Screen, watched_shell
 from sparsekit.lab._map.chart import Chart
-from sparsekit.lab._map.grid import Grid, variable_names
-from sparsekit.lab._map.passage import SCORED_AS_FOUND, UNNAMED, Passage, from_array, from_file
-from sparsekit.lab._map.scoring import SCORES, Outcome, Scoring
-from sparsekit.lab._workbench.job import Job, clean_path
-from sparsekit.lab._workbench.session import Report
-from sparsekit.tasks import get_task, list_tasks
+from sparsekit.lab._map.grid import Grid
+from sparsekit.lab._map.passage import MEASURES, Outcome, Passage
+from sparsekit.tasks import Task, get_task
 
 _LONGEST_S = 30  # what the player plays
 _KEPT_BYTES = 200e6  # of restored audio; further points are restored again when they are clicked
@@ -52,13 +50,10 @@ class MapView(Live):
         self,
         grid: Grid,
         find_passage: Callable[[Report], Passage],
-        score: str = "sdr_gain",
-        names: Mapping[int, str] | None = None,
         credit: str = "",
     ) -> None:
-        self._grid, self._find_passage, self._score = grid, find_passage, score
-        self._names, self._credit = names or {}, credit
-        self._scoring: Scoring | None = None
+        self._grid, self._find_passage, self._credit = grid, find_passage, credit
+        self._passage: Passage | None = None
         self._outcomes: dict[int, Outcome] = {}
         self._clicked: int | None = None
         self._heard: tuple[int, View] | None = None
@@ -92,8 +87,6 @@ class MapView(Live):
         return self._result()
 
     def _finish(self) -> None:
-        if not (self._newest or self._outcomes):  # it was to start at the end of the cell
-            self.refresh()
         self.wait()
         if self.error:
             raise SparsekitError(self.error)
@@ -117,9 +110,9 @@ class MapView(Live):
             self._draw()  # what was finished before the stop
 
     def _fill(self, progress: Report) -> View:
-        if self._scoring is None:
+        if self._passage is None:
             self._begin("Reading the audio and judging the damage")
-            self._scoring = Scoring(self._find_passage(progress), self._score)
+            self._passage = self._find_passage(progress)
         points, clicked = self._grid.points, self._clicked
         if clicked is not None and clicked in self._outcomes:  # the sound comes before all else
             self._screen._view = self._render(self._listen(clicked, progress)) | {"points": {}}
@@ -127,7 +120,7 @@ class MapView(Live):
         # In a mixed order the shape shows early, and the pace so far foretells the rest.
         order = np.random.default_rng(0).permutation(len(points)).tolist()
         waiting = [i for i in order if i not in self._outcomes and not self._paused]
-        self._measure(self._scoring, waiting, progress)
+        self._measure(self._passage, waiting, progress)
         chosen = clicked if clicked in self._outcomes else self._best()
         if chosen is None:
             chosen = min(self._outcomes, default=None)  # all failed: show why
@@ -135,7 +128,7 @@ class MapView(Live):
         self._screen.stopped = self._paused and len(self._outcomes) < len(points)
         return replace(view, figure=self._draw().figure, text=f"{self._caption()}\n{view.text}")
 
-    def _measure(self, scoring: Scoring, waiting: list[int], progress: Report) -> None:
+    def _measure(self, passage: Passage, waiting: list[int], progress: Report) -> None:
         points = self._grid.points
         self._begin("")
         for done, index in enumerate(waiting):
@@ -149,8 +142,8 @@ class MapView(Live):
             # Only for someone who waits, and not so often that it crowds out the runs.
             if self._screen.busy and time.monotonic() > self._drawn_at + 1.5 * self._draw_took:
                 self._draw()
-            outcome = scoring.run(points[index], report)
-            if len(self._outcomes) * scoring.passage.audio.nbytes > _KEPT_BYTES:
+            outcome = passage.measure(points[index], report)
+            if len(self._outcomes) * passage.audio.nbytes > _KEPT_BYTES:
                 outcome = replace(outcome, audio=None)
             self._outcomes[index] = outcome
 
@@ -162,43 +155,42 @@ class MapView(Live):
         return replace(view, text=view.text + best * (index == self._best()))
 
     def _view_of(self, index: int, progress: Report) -> View:
-        assert self._scoring is not None
-        passage, point = self._scoring.passage, self._grid.points[index]
+        assert self._passage is not None
+        passage, point = self._passage, self._grid.points[index]
         row, restored = self._outcomes[index].row, self._outcomes[index].audio
-        code = passage.code(point.keywords, self._names)
         values = {"point": point.labels, "keywords": point.keywords, "score": row["score"]}
+        code = passage.code(point)
         if row["error"]:
             return View(text=f"{point} failed. {row['error']}", code=code, values=values)
         if restored is None:
             self._begin(f"Restoring the passage with {point}")
-            restored = passage.restore(point.keywords, progress)
+            restored = passage.restore(point, progress)
         clips = {"Damaged": passage.damaged, "Restored": restored}
-        if passage.damage is None:
+        if passage.job.practice is not None:
             clips = {"Clean": passage.audio, **clips}
         clips["Difference"] = restored - next(iter(clips.values()))
         text = f"{point}: score {row['score']:.2f}, CPU time {row['cpu_seconds']:.2f} s."
-        job = passage.job
-        credit = example_info(job.example).credit if job.example else self._credit
+        credit = passage.job.credit or self._credit
         return View(clips=clips, sr=passage.sr, text=text, credit=credit, code=code, values=values)
 
     def _caption(self) -> str:
-        if self._scoring is None:
+        if self._passage is None:
             return ""
-        passage = self._scoring.passage
+        passage = self._passage
         start, name = passage.job.start, Path(passage.job.path).name or passage.job.example
         stop = start + passage.audio.shape[-1] / passage.sr
         where = f"The passage is {start:.1f} to {stop:.1f} s{f' of {name}' if name else ''}."
         failed = sum(bool(row["error"]) for row in self._rows().values())
         failures = f"× marks {failed} that failed; click for the cause." if failed else ""
-        words = [where, passage.remark, self._scoring.words, *self._grid.notes, failures]
+        words = [where, passage.words, *self._grid.notes, failures]
         return " ".join(filter(None, words))
 
     def _chart(self) -> Chart:
-        label = self._scoring.label if self._scoring else "Score"
+        label = self._passage.label if self._passage else "Score"
         return Chart(self._grid, self._rows(), label, self._chosen())
 
     def _draw(self) -> Chart:
-        state = self._scoring, len(self._outcomes), self._chosen()
+        state = self._passage, len(self._outcomes), self._chosen()
         if self._drawn and self._drawn[0] == state:
             return self._drawn[1]
         started, chart = time.monotonic(), self._chart()
@@ -246,29 +238,33 @@ class ParameterMap(MapView):
     audio : path, or array of (samples,) or (channels, samples)
     sr : int
         The sample rate of an array.
-    task : "declip", "denoise", "inpaint" or "dequantize"
+    task : str or Task
+        Such as "declip" or "denoise"; or "restore", with a ``projection`` of your own.
     grid : {parameter: values}
         One parameter gives a curve, and two a heat map. A parameter is an option of the method,
-        "method", "preset", or a parameter of your ``shrinkage`` (as "shrinkage.alpha" if the
-        method has an option of that name). Name arrays: ``{"pattern": {"wide": array}}``.
+        "method", "preset", or a parameter of a part of your own, as "p" or in full "shrinkage.p".
+        Name what has no name: ``{"pattern": {"wide": array}}``.
         For a name alone, or a list of two, values around the default are tried.
-    method : str, optional
-        By default "auto"; or, if that lacks the options, the simplest cosparse method with them.
+    method : str, function (y, sr), or {name: function}, optional
+        By default the task's; or, if that lacks the options, the first method that has them.
     damage_to : float, optional
-        Take the audio as clean, and damage it to this SDR in dB. By default it is mapped with the
-        damage that it has; if none is found, it is damaged to 10 dB. The last two tasks need
-        it: as the length of each gap in ms, or as bits.
+        Take the audio as clean, and damage it to this level: an SDR in dB, the length of each gap
+        in ms, or bits. By default it is mapped with the damage that it has, which gaps and bits
+        cannot be; if none is found, it is damaged to 10 dB.
+    damage : function (x, level), optional
+        For "restore" on clean audio, as for `sparsekit.study.sweep`. It needs ``damage_to``.
     score : "sdr_gain", "peaq", "pesq" or "stoi"
-        The last three need ``damage_to``.
+        The first stands for the task's own score. The others need ``damage_to``.
     offset, duration : float
-        The passage, in seconds. By default a file's most damaged one, or an array's loudest.
+        The passage, in seconds. By default the most damaged one, or of clean audio the loudest.
     quick : bool
         Use the method's quick form.
     credit : str
         Whose recording it is, to show under the player.
     **options
-        Fixed settings of the method, such as ``preset`` or your own ``shrinkage``. Also
-        ``level``, ``sigma`` or ``noise=(start, end)``, in place of the search for the damage.
+        Fixed settings of the method, such as ``preset`` or your own ``shrinkage``; several parts,
+        as {name: part}, make an axis. Also what the task can be told of the damage, such as
+        ``level``, ``sigma``, ``noise=(start, end)`` or ``projection``.
 
     Attributes
     ----------
@@ -292,10 +288,11 @@ class ParameterMap(MapView):
         audio: str | os.PathLike[str] | ArrayLike,
         sr: int | None = None,
         *,
-        task: str,
+        task: str | Task,
         grid: Mapping[str, Any] | Iterable[str],
-        method: str | None = None,
+        method: Any = None,
         damage_to: float | None = None,
+        damage: Callable[..., Any] | None = None,
         score: str = "sdr_gain",
         offset: float | None = None,
         duration: float = 3.0,
@@ -303,84 +300,53 @@ class ParameterMap(MapView):
         credit: str = "",
         **options: Any,
     ) -> None:
-        task, score = (
-            one_of(task, [t.name for t in list_tasks() if t.damage], "task"),
-            one_of(score, SCORES, "score"),
-        )
-        about_damage = {"declip": ("level",), "denoise": ("sigma", "noise")}.get(task, ())
-        told = {
-            name: value for name in about_damage if (value := options.pop(name, None)) is not None
-        }
-        if len(told) + (damage_to is not None) > 1:
-            raise SparsekitError(f"give only one of {', '.join(about_damage)} and damage_to")
-        points = Grid(task, grid, {"method": method, "quick": quick, **options})
+        task, names = get_task(task), callers_names(audio, task, grid, method, damage, options)
+        if damage is not None:
+            if task.damage is not None:
+                raise SparsekitError('a damage of your own goes with the task "restore"')
+            task = replace(task, damage=damage)
+        clues, options = task._split(options)
+        points = Grid(task, grid, {"method": method, "quick": quick, **options}, names)
+        measure = "" if one_of(score, ["sdr_gain", *MEASURES], "score") == "sdr_gain" else score
         if damage_to is not None:
-            scale = get_task(task).level
-            damage_to = as_number(damage_to, "damage_to", scale.low, scale.high, above=True)
+            if task.searches and clues:
+                raise SparsekitError(f"give only one of {', '.join(clues)} and damage_to")
+            damage_to = as_number(
+                damage_to, "damage_to", task.level.low, task.level.high, above=True
+            )
             damage_to = int(damage_to) if damage_to.is_integer() else damage_to  # for the code
-        elif score != "sdr_gain" or task not in SCORED_AS_FOUND:
-            what = score if task in SCORED_AS_FOUND else f"a map of {task}"
+        elif measure or damage or task._probe is None:
+            what = measure or f"this map of {task.name}"
             raise SparsekitError(f"{what} needs a clean original: give clean audio and damage_to")
-        if score == "pesq":
+        if measure == "pesq":
             require_pesq()
-        start = None if offset is None else as_number(offset, "offset", 0, 1e9)
+        start = 0 if offset is None else as_number(offset, "offset", 0, 1e9)
         seconds = as_number(duration, "duration", 0.05, _LONGEST_S)
-        job = Job(task=task, method=points.fixed["method"], seconds=seconds, practice=damage_to)
-        for name, value in told.items():  # a job takes them as the workbench's boxes do
-            if isinstance(value, Noise):
-                raise SparsekitError("give noise as (start, end): seconds that hold noise alone")
-            typed: dict[str, Any] = {name.replace("noise", "stretch"): _as_typed(value)}
-            job = replace(job, **typed)
-        job.judgement()
-        caller = getattr(inspect.currentframe(), "f_back", None)
-        names = variable_names({**caller.f_globals, **caller.f_locals} if caller else {})
-
+        how: Any = {"task": task, "method": points.fixed["method"], "clues": clues, "names": names}
+        job = Job(start=start, seconds=seconds, practice=damage_to, **how)
         if isinstance(audio, str | os.PathLike):
             if sr is not None:
                 raise SparsekitError("a file has its own sample rate: leave out sr")
             job = replace(job, path=clean_path(os.fspath(audio)))
             AudioReader(job.path)  # a missing file is an error of this call
-
-            def find_passage(progress: Report) -> Passage:
-                return from_file(job, start, progress)
+        elif sr is None:
+            raise SparsekitError("an array needs its sample rate: ParameterMap(y, sr, ...)")
         else:
-            if sr is None:
-                raise SparsekitError("an array needs its sample rate: ParameterMap(y, sr, ...)")
-            source = as_audio(audio, "audio"), as_rate(sr), names.get(id(audio), UNNAMED)
-
-            def find_passage(progress: Report) -> Passage:
-                return from_array(job, start, *source, told)
-
-        super().__init__(points, find_passage, score, names, credit)
+            array = Array(as_audio(audio, "audio").copy(), as_rate(sr), audio)
+            is_whole = not start and array.length <= round(seconds * array.sr)
+            job = replace(job, array=array, seconds=None if is_whole else seconds)
+        seek = offset is None and job.seconds is not None
+        find_passage = partial(Passage, job, Session(), seek=seek, measure=measure)
+        super().__init__(points, find_passage, credit)
 
     def _show_first(self) -> None:
-        ipython = sys.modules.get("IPython")
-        shell: Any = ipython and ipython.get_ipython()
-        if not _someone_watches(shell):
-            Live._show_first(self)
-            if self.error:
-                raise SparsekitError(self.error)
-            return
-        _stop_maps_of_earlier_runs(shell.kernel.get_parent(), self)
-        self._draw()
-        if start_in_background(lambda: None):
-            self.refresh()
-            return
-
-        def start(*_: Any) -> None:  # without a thread, the map must be on the screen first
-            shell.events.unregister("post_run_cell", start)
-            if not self._newest:
-                self.refresh()
-
-        shell.events.register("post_run_cell", start)
-
-
-def _as_typed(value: Any) -> str:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return f"({', '.join(map(_as_typed, value))})"
-    return repr(value)
+        if shell := watched_shell():
+            _stop_maps_of_earlier_runs(shell.kernel.get_parent(), self)
+            self._draw()
+            return self._start_in_sight(shell)
+        Live._show_first(self)
+        if self.error:
+            raise SparsekitError(self.error)
 
 
 def _stop_maps_of_earlier_runs(request: Mapping[str, Any], new: MapView) -> None:
@@ -391,9 +357,3 @@ def _stop_maps_of_earlier_runs(request: Mapping[str, Any], new: MapView) -> None
             if its_cell == cell and its_run != run:
                 old._receive({"ask": "stop"})
         _MADE_BY[new] = cell, run
-
-
-def _someone_watches(shell: Any) -> bool:
-    """A notebook in a browser can be asked for input. One that is run for export cannot."""
-    request = shell.kernel.get_parent() if hasattr(shell, "kernel") else {}
-    return bool(request) and request.get("content", {}).get("allow_stdin", True)

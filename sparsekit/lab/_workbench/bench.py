@@ -4,10 +4,11 @@ import os
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from html import escape
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +17,25 @@ import numpy as np
 
 from sparsekit._display.scope import Scope
 from sparsekit._display.view import SCOPE_SCRIPTS, View, asset, render
+from sparsekit._parts import bind
+from sparsekit._work import Report
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._job.job import Job, alike, clean_path
+from sparsekit.lab._job.session import Session
 from sparsekit.lab._live import Live, Screen, watched_shell
+from sparsekit.lab._recorder import Recorder
 from sparsekit.lab._sounds import sound
 from sparsekit.lab._workbench import export, layout
-from sparsekit.lab._workbench.job import OVERRIDES, Job, clean_path
-from sparsekit.lab._workbench.options import read_options
+from sparsekit.lab._workbench.damage import DamageControls
+from sparsekit.lab._workbench.map_tab import MapTab
+from sparsekit.lab._workbench.menus import Menus, Offer
 from sparsekit.lab._workbench.pins import Pins
 from sparsekit.lab._workbench.runs import Attempt, unjudged_view, view_of
 from sparsekit.lab._workbench.saver import Saver
-from sparsekit.lab._workbench.session import Report, Session, question
-from sparsekit.lab._workbench.upload import Upload
-from sparsekit.methods import get_method, list_methods
+from sparsekit.lab._workbench.upload import Upload, keep_take
+from sparsekit.tasks import Task
 
+_LONGEST_TAKE_S = 30
 _EXAMPLE_LAST_START_S, _UNKNOWN_LENGTH_S = 4.0, 86400.0
 _PATIENCE_S = 1.0  # after this, a file is shown as it is while its damage is being judged
 _FIRST = "path", "role", "task", "method", "preset", "quick"  # each resets some that come later
@@ -60,8 +67,15 @@ class Workbench(Live):
     ----------
     path : str or path, optional
         The recording to start with. Without one, an example is damaged for practice.
+    task : str or Task, optional
+        The one to start with. The menu has the library's tasks, and those that were registered.
+    method : str, function (y, sr), or {name: function}, optional
+        The one to start with. Methods of your own are put first in the menu.
     projection : function (x, y) or (x, y, at), optional
         Your own, as for `sparsekit.restore`. It adds the task "restore", and starts with it.
+    **parts
+        A ``shrinkage``, ``transform``, ``window`` or other part of your own, or {name: part} for
+        several. They join the menu of every method that has such a part, and the first is chosen.
     """
 
     _screen_class = _BenchScreen
@@ -70,18 +84,25 @@ class Workbench(Live):
         self,
         path: str | os.PathLike[str] = "",
         *,
+        task: str | Task | None = None,
+        method: Any = None,
         projection: Callable[..., np.ndarray] | None = None,
+        **parts: Any,
     ) -> None:
         if projection is not None and not callable(projection):
             raise SparsekitError(f"projection must be a function of (x, y), not {projection!r:.60}")
-        self._projection = projection
+        self._menus = Menus(task, {"projection": projection} if projection else {})
+        for option, given in ({"method": method} | parts).items():
+            if given is not None:
+                self._menus.add(option, given)
         self._takes: dict[str, _Take] = defaultdict(_Take)
         self._scope: Scope | None = None  # the one on show
         self._steering: threading.Thread | None = None  # while it moves the passage by itself
-        self._mapped: Attempt | None = None
         self._clip, self._opening = "", False  # the label of the player's clip
         self._pins, self._summary = Pins(self._bring_back), ipywidgets.HTML()
-        self.controls = controls = layout.make_controls(projection is not None)
+        self.controls = controls = layout.make_controls([*self._menus.tasks])
+        self._damage = DamageControls(self._menus.tasks.values(), [*controls, "pins", "progress"])
+        controls |= self._damage.sliders | self._damage.boxes
         self._take = self._takes[controls["role"].value]
         self._follow_task()
         for names, follow in [
@@ -140,7 +161,7 @@ class Workbench(Live):
 
     def close(self) -> None:
         if hasattr(self, "_map"):
-            self._close_map()
+            self._map.clear()
         super().close()
 
     # From the controls to a view.
@@ -152,26 +173,69 @@ class Workbench(Live):
         values = {name: values[name] for name in _FIRST if name in values} | values
         if "path" in values:
             values["path"] = os.fspath(values["path"])
+        if not isinstance(values.get("method", ""), str):
+            values["method"] = self._menus.add("method", values["method"])
+            self._follow_task()
+        options = values.pop("options", None)
         super()._move(values)
+        if options is not None:
+            self.controls["options"].value = self._by_name(options)
         self._take.placed |= "start" in values
 
+    def _by_name(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options, with each part among them put on its menu."""
+        own = {k: v for k, v in options.items() if not isinstance(v, str | Real | None)}
+        names = {option: self._menus.add(option, part) for option, part in own.items()}
+        if names:
+            self._follow_preset()
+        return {**options, **names}
+
+    def _job_of(self, settings: Mapping[str, Any]) -> tuple[Job, Offer]:
+        offer = self._menus.offer(settings["task"], settings["method"])
+        task, path = offer.task, clean_path(settings["path"])
+        if not (path or task.damage):
+            raise SparsekitError(f"this task needs a file with its {task.noun}: type the path")
+        job = Job(
+            task=task,
+            path=path,
+            example="" if path else sound(settings["role"]).name,
+            start=settings["start"],
+            seconds=settings["seconds"],
+            practice=self._damage.level(task, settings),
+            clues=self._menus.clues_for(task) | self._damage.clues(task, settings),
+            method=offer.method,
+            options=bind(
+                offer.keywords(settings["preset"], settings["quick"], settings["options"])
+            ),
+            names=self._menus.names,
+        )
+        return job, offer
+
+    def _label(self, offer: Offer, settings: Mapping[str, Any]) -> str:
+        form = {"preset": settings["preset"], "quick": settings["quick"] and bool(offer.row)}
+        given = self._damage.typed(offer.task, settings) | {k: v for k, v in form.items() if v}
+        given |= offer.first_parts | settings["options"]
+        words = ["quick" if name == "quick" else f"{name}={value}" for name, value in given.items()]
+        return ", ".join([f"{settings['task']} {settings['method']}", *words])
+
     def _view_for(self, *, pins: Any, progress: Report, **settings: Any) -> View:
-        job = _job_of(self._projection, **settings)
+        job, offer = self._job_of(settings)
         take = self._takes[job.path or settings["role"]]
         session = take.session
         self._begin("Reading the file")
-        recording = session.open(job.path, self._patient(job, progress, lambda j: j.path))
+        recording = session.open(job, self._patient(job, progress, lambda j: j.path))
         if recording and take is self._take:
             self.controls["start"].max = max(0, recording.length / recording.sr - 0.1)
         self._begin("Judging the damage")
-        plan = session.judge(job, self._meanwhile(take, self._patient(job, progress, question)))
+        patient = self._patient(job, progress, lambda j: j.question)
+        plan = session.judge(job, self._meanwhile(take, job.path, patient))
         progress(0)
-        if plan and take.sought != job.task and not take.placed:
-            take.sought, job = job.task, replace(job, start=session.worst(job, plan))
+        if plan and take.sought != job.task.name and not take.placed:
+            take.sought, job = job.task.name, replace(job, start=session.worst(job, plan))
             self._steer(job.start)
         self._begin("Restoring")
-        run = session.restore(job, plan, progress)
-        run.settings.update(settings, start=job.start)
+        result, label = session.restore(job, plan, progress), self._label(offer, settings)
+        run = Attempt(job, *result, plan, offer, settings | {"start": job.start}, label)
         return view_of(run, self._pins.value, recording)
 
     def _steer(self, start: float) -> None:
@@ -198,15 +262,14 @@ class Workbench(Live):
             if checked[0] != self._newest:
                 checked[0], wanted = self._newest, False
                 with suppress(SparsekitError):
-                    settings = {k: v for k, v in self.settings.items() if k != "pins"}
-                    newer = _job_of(self._projection, **settings)
-                    wanted = self._waiting is not None and need(newer) == need(job)
+                    newer, _ = self._job_of(self.settings)
+                    wanted = self._waiting is not None and alike(need(newer), need(job))
                 if not wanted:
                     progress(fraction)
 
         return report
 
-    def _meanwhile(self, take: _Take, report: Report) -> Report:
+    def _meanwhile(self, take: _Take, path: str, report: Report) -> Report:
         """Show the file as it is, at first where it is loudest, if judging it takes a while."""
         began, recording = time.monotonic(), take.session.recording
         start, seconds = self.controls["start"], self.controls["seconds"]
@@ -220,7 +283,7 @@ class Workbench(Live):
                 self._steer(recording.worst(None, seconds.value))
             if shown != (place := [start.value, seconds.value]):
                 shown[:], self._screen.error = place, ""
-                self._draw(unjudged_view(recording, *place))
+                self._draw(unjudged_view(recording, path, *place))
 
         return report_and_show
 
@@ -270,12 +333,13 @@ class Workbench(Live):
         self.controls["path"].label = Path(path).name  # for a page without a kernel
         old, new = self._take, self._takes[path or role.value]
         if new is not old:
-            own = {name: self.controls[name] for name in ("start", "practice", *layout.BOXES)}
+            own = {name: self.controls[name] for name in ("start", "practice")} | self._damage.boxes
             own |= {"pins": self._pins, "target": self._saver.target, "said": self._saver}
             old.held = {name: widget.value for name, widget in own.items()}
             old.session = Session()  # lets go of the decoded audio
             fresh = {"start": 0, "practice": not path, "pins": (), "said": export.Saved()}
             self._draw(View())
+            self._map.clear()
             self._take, self._newest_view, placed = new, None, new.placed
             self.controls["start"].max = _UNKNOWN_LENGTH_S if path else _EXAMPLE_LAST_START_S
             for name, widget in own.items():
@@ -285,32 +349,31 @@ class Workbench(Live):
 
     def _show_what_applies(self) -> None:
         task, practice, path = (self.controls[name].value for name in ("task", "practice", "path"))
-        shown = [*OVERRIDES[task], *["role"] * (not path.strip())]
-        if task != "restore":
-            shown += ["practice", *[layout.PRACTICE[task]] * practice]
-        for name in (*layout.BOXES, "role", "practice", *layout.SLIDERS):
-            self.controls[name].layout.display = None if name in shown else "none"
+        self._damage.show(record := self._menus.tasks[task], practice)
+        self.controls["role"].layout.display = "none" if path.strip() else None
+        self.controls["practice"].layout.display = None if record.damage else "none"
 
     def _follow_task(self) -> None:
-        task = self.controls["task"].value
         self._show_what_applies()
-        self.controls["method"].options = [method.name for method in list_methods(task)]
-        self.controls["method"].value = "social-cosparse" if task == "restore" else "auto"
+        self.controls["method"].options = names = self._menus.methods(self.controls["task"].value)
+        self.controls["method"].value = names[0]
         self._follow_method()
 
     def _follow_method(self) -> None:
-        method = get_method(self.controls["task"].value, self.controls["method"].value)
-        preset, kept = self.controls["preset"], self.controls["preset"].value
+        offer, preset, kept = self._offer(), self.controls["preset"], self.controls["preset"].value
         preset.value = ""
-        preset.options = [("(none)", ""), *((name, name) for name in method.presets)]
-        preset.value = kept if kept in method.presets else ""
-        self._summary.value = escape(f"{method.summary.rstrip('.')} ({method.paper}).")
+        preset.options = [("(none)", ""), *((name, name) for name in offer.presets)]
+        preset.value = kept if kept in offer.presets else ""
+        preset.disabled = self.controls["quick"].disabled = offer.row is None
+        self._summary.value = escape(offer.summary)
         self._follow_preset()
 
     def _follow_preset(self, keep: bool = False) -> None:
-        value = {name: control.value for name, control in self.controls.items()}
-        method = get_method(value["task"], value["method"])
-        self.controls["options"].offer(method, value["preset"] or None, value["quick"], keep=keep)
+        preset, quick = self.controls["preset"].value, self.controls["quick"].value
+        self.controls["options"].offer(self._offer(), preset, quick, keep=keep)
+
+    def _offer(self) -> Offer:
+        return self._menus.offer(self.controls["task"].value, self.controls["method"].value)
 
     # Buttons, tabs, and what the picture asks for.
 
@@ -318,21 +381,27 @@ class Workbench(Live):
         self._saver = Saver(self._heard, self._screen.send)
         self._report_tab, self._clip_name = layout.Report(), ipywidgets.HTML()
         self._clip_name.add_class("sk-heard")
-        self._upload, self._map, button = Upload(), ipywidgets.VBox(), self._saver.button
-        self._upload.observe(
-            lambda c: c.new and self.controls["path"].set_trait("value", c.new), "path"
+        self._upload, self._map, button = Upload(), MapTab(self._bring_back), self._saver.button
+        self._recorder, path = Recorder(_LONGEST_TAKE_S), self.controls["path"]
+        self._upload.observe(lambda c: c.new and path.set_trait("value", c.new), "path")
+        self._recorder.observe(
+            lambda c: self._saver.attempt(lambda: path.set_trait("value", str(keep_take(c.new)))),
+            "value",
         )
         self._screen.layout = {}
         self._tabs = layout.arrange(
             self.controls
             | self._saver.parts
             | {"screen": self._screen, "report": self._report_tab, "map": self._map}
-            | {"upload": self._upload, "summary": self._summary, "heard": self._clip_name}
+            | {"upload": self._upload, "recorder": self._recorder}
+            | {"summary": self._summary, "heard": self._clip_name}
             | {
                 "worst": button("Worst passage", self._go_to_worst),
                 "pin": button("Pin this run", lambda: self._pins.add(self._ready())),
                 "unpin": button("Clear pins", lambda: self._pins.set_trait("value", ())),
-            }
+            },
+            self._damage.sliders,
+            self._damage.boxes,
         )
         self._tabs.observe(self._follow_tab, "selected_index")
         self._screen.observe(self._follow_state, "busy")
@@ -354,7 +423,7 @@ class Workbench(Live):
 
     def _name_the_clip(self) -> None:
         run = (pin := self._pin_heard()) or self._take.run
-        name = f"{self._clip if pin else 'Restored'} ({run.job.method})" if run else ""
+        name = f"{self._clip if pin else 'Restored'} ({run.method})" if run else ""
         self._clip_name.value = f"Save <b>{escape(name)}</b>"
         self._saver.target.placeholder = export.name_for(run, whole=True) if run else "a file name"
 
@@ -389,38 +458,6 @@ class Workbench(Live):
         self.controls["start"].value = self._take.session.worst(run.job, run.plan)
 
     def _follow_tab(self, change: Any = None) -> None:
-        """The Map tab is made when it is opened, for the run on show."""
-        if layout.TABS[self._tabs.selected_index or 0] != "Map":
-            return
-        values = self._newest_view.values if self._newest_view and not self._screen.busy else {}
-        if self._map.children and values.get("run") is self._mapped:
-            return
-        self._close_map()
-        if values:
-            from sparsekit.lab._map.panel import map_panel  # it builds on this package
-
-            run = values["run"]
-            made = map_panel(run, run.plan, lambda options: self._bring_back(run, **options))
-        else:
-            made = ipywidgets.HTML("The map appears once the first tab shows a result.")
-        self._map.children, self._mapped = [made], values.get("run")
-
-    def _close_map(self) -> None:
-        old, self._map.children = self._map.children, ()
-        for widget in old:
-            widget.close()
-
-
-def _job_of(
-    projection: Any, *, role: str, path: str, practice: bool, quick: bool, options: Any, **rest: Any
-) -> Job:
-    levels = {name: rest.pop(name) for name in layout.SLIDERS}
-    path, method = clean_path(path), get_method(rest["task"], rest["method"])
-    return Job(
-        path=path,
-        example="" if path else sound(role).name,
-        practice=levels.get(layout.PRACTICE.get(rest["task"], "")) if practice else None,
-        projection=projection,
-        options=({"quick": True} if quick else {}) | read_options(method, options),
-        **rest,
-    )
+        if layout.TABS[self._tabs.selected_index or 0] == "Map":
+            view = None if self._screen.busy else self._newest_view
+            self._map.follow(view.values["run"] if view else None, self._take.session)

@@ -17,10 +17,10 @@ import numpy as np
 
 from sparsekit._display.plots import COLOURS, figure, heatmap
 from sparsekit._display.scope import Scope, Track
+from sparsekit._work import Report
 from sparsekit.audio.files import AudioReader, open_writer
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.lab._workbench.runs import PIN_COLOURS, Attempt
-from sparsekit.lab._workbench.session import Report
 
 _MOST_SAMPLES = 60_000_000  # ten minutes of 48 kHz stereo
 _being_written: set[Path] = set()
@@ -48,13 +48,13 @@ def save(run: Attempt, path: str, whole: bool = False, progress: Report | None =
         raise SparsekitError("the file is too long to be damaged for practice as a whole")
     anew = replace(job, start=0.0, seconds=None)
     note = "The whole file was damaged for practice anew, so it differs from the passage."
-    return _write(run, path, what, lambda: [anew.run(progress)[0].audio], lambda: [note])
+    return _write(run, path, what, lambda: [anew.run(progress).restoration.audio], lambda: [note])
 
 
 def name_for(run: Attempt, whole: bool = False, kind: str = "wav") -> str:
     """A file name that tells the recording, the method and the passage."""
     job = run.job
-    words = [Path(job.path).stem or job.example, job.method, *[f"{job.start:g}s"] * (not whole)]
+    words = [Path(job.path).stem or job.example, run.method, *[f"{job.start:g}s"] * (not whole)]
     return plain_name(f"{'-'.join(map(str, words))}.{kind}")
 
 
@@ -103,7 +103,7 @@ def _write(
                 warnings.simplefilter("always", SparsekitWarning)
                 writing.close()
         kept = scratch.rename(free_name(target) if os.path.lexists(target) else target)
-    said = [f"Saved {kept}: {what}, by {run.job.label()}."]
+    said = [f"Saved {kept}: {what}, by {run.label}."]
     said += [f"The name {target.name} was taken meanwhile."] * (kept != target)
     warned = [str(w.message) for w in caught if w.category is SparsekitWarning]
     said += [f"{words.replace(repr(str(scratch)), kept.name).rstrip('.')}." for words in warned]

@@ -1,6 +1,6 @@
 """The workbench's controls, and where they stand."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import anywidget
@@ -11,17 +11,6 @@ from sparsekit._display.view import asset
 from sparsekit.lab._controls import menu, slider, sound_menu, toggle
 from sparsekit.lab._workbench.options import OptionsPanel
 
-BOXES = {  # the label and the hint of each of the job's overrides
-    "level": ("Clipping levels", "found, or 0.3"),
-    "gaps": ("Gaps (s)", "found, or 1.5:1.52"),
-    "mask": ("or mask", "mask.npy"),
-    "sigma": ("Noise σ", "estimated; or 0.02"),
-    "stretch": ("or pause (s)", "0.2, 1.5"),
-    "step": ("Step", "found, or 0.03125"),
-}
-# The slider that says how badly each task damages audio for practice.
-PRACTICE = {"declip": "decibels", "denoise": "decibels", "inpaint": "gap_ms", "dequantize": "bits"}
-SLIDERS = tuple(dict.fromkeys(PRACTICE.values()))
 TABS = "Restore", "Report and code", "Map"
 
 
@@ -42,21 +31,17 @@ def text(label: str, placeholder: str, value: str = "", **options: Any) -> ipywi
     return box
 
 
-def make_controls(own_projection: bool) -> dict[str, Any]:
+def make_controls(tasks: list[str]) -> dict[str, Any]:
     controls = {
         "path": text("Your file", "its path, then Enter"),
         "role": sound_menu(),
         "start": slider("Passage from (s)", 0.0, 4.0, 0.0, step=0.1),
         "seconds": slider("for (s)", 0.5, 15.0, 3.0, step=0.5),
         "practice": toggle("Damage it first", True),
-        "decibels": slider("SDR (dB)", 1, 30, 10),
-        "gap_ms": slider("Gaps (ms)", 1, 100, 20),
-        "bits": slider("Bits", 3, 10, 6),
-        "task": menu("Task", ["restore"] * own_projection + [*PRACTICE]),
+        "task": menu("Task", tasks),
         "method": menu("Method", ["auto"]),
         "preset": menu("Preset", {"(none)": ""}),
         "quick": toggle("Quick", True),
-        **{name: text(label, hint) for name, (label, hint) in BOXES.items()},
         "options": OptionsPanel(),
     }
     for control in controls.values():
@@ -64,11 +49,12 @@ def make_controls(own_projection: bool) -> dict[str, Any]:
     controls["role"].description = "or example"
     controls["quick"].tooltip = "Settings that give nearly the same much sooner"
     controls["method"].extremes = ["auto"]  # the rest have a test of their own, on less audio
-    controls["gap_ms"].extremes = controls["bits"].extremes = []  # they act in other tasks
     return controls
 
 
-def arrange(parts: Mapping[str, Any]) -> ipywidgets.Tab:
+def arrange(
+    parts: Mapping[str, Any], sliders: Iterable[str], boxes: Iterable[str]
+) -> ipywidgets.Tab:
     """The tabs, of the controls and of the bench's other parts, all by name."""
 
     def box(style: str, *children: Any) -> ipywidgets.Box:
@@ -85,8 +71,8 @@ def arrange(parts: Mapping[str, Any]) -> ipywidgets.Tab:
     side = box("sk-side", "summary", "options", box("sk-row", "pin", "unpin"), "pins")
     restore = box(
         "sk-restore",
-        box("sk-row", "path", "upload", "role", "practice", *SLIDERS),
-        box("sk-row", "task", "method", "preset", "quick", *BOXES),
+        box("sk-row", "path", "upload", "recorder", "role", "practice", *sliders),
+        box("sk-row", "task", "method", "preset", "quick", *boxes),
         box("sk-body", side, result),
     )
     tabs = ipywidgets.Tab([restore, parts["report"], parts["map"]])

@@ -10,10 +10,10 @@ from typing import Any
 import ipywidgets
 import traitlets
 
-from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._controls import log_slider, look, menu, slider, toggle
-from sparsekit.methods import Method, Option
+from sparsekit.lab._workbench.menus import Offer
+from sparsekit.methods import Option
 
 # The options that change a result most, in that order. The first few of a method stay unfolded.
 _WEIGHTIEST = (
@@ -45,10 +45,10 @@ class OptionsPanel(ipywidgets.Box):
         self._more.observe(lambda _: self._fold(), "value")
         self.observe(lambda change: None if self._following else self.put(change.new), "value")
 
-    def offer(self, method: Method, preset: str | None, quick: bool, *, keep: bool = False) -> None:
+    def offer(self, method: Offer, preset: str, quick: bool, *, keep: bool = False) -> None:
         """Replace the controls by this method's, at the preset's values or those to be kept."""
         self._method, self._preset, self._quick = method, preset, quick
-        old, settings = self._rows.values(), method.settings(preset, quick=quick)
+        old, settings = self._rows.values(), method.settings(preset, quick)
         self.controls, self._rows = {}, {}
         for name in dict.fromkeys([*filter(method.options.get, _WEIGHTIEST), *method.options]):
             option = method.options[name]
@@ -69,8 +69,7 @@ class OptionsPanel(ipywidgets.Box):
         self.chosen, self._following = dict(options), True
         try:
             with suppress(SparsekitError):  # the view reports a value that cannot be read
-                read = read_options(self._method, options)
-                self.idle = self._method.idle_options(self._preset, quick=self._quick, **read)
+                self.idle = self._method.idle(self._preset, self._quick, options)
             for name, row in self._rows.items():
                 (control, remark), value = row.children, options.get(name, self._untouched[name])
                 with suppress(traitlets.TraitError):  # likewise
@@ -93,26 +92,16 @@ class OptionsPanel(ipywidgets.Box):
             self.put({k: v for k, v in chosen.items() if k != name or v != self._untouched[k]})
 
     def _fold(self) -> None:
-        """An option that has been set is never out of sight."""
-        rest = [name for name in list(self._rows)[_UNFOLDED:] if name not in self.chosen]
+        """An option that has been set is never out of sight, nor is a part of the user's."""
+        own = {name for name in self._rows if name.partition(".")[0] in self._method.parts}
+        kept = (own - self.idle.keys()) | self.chosen.keys()
+        rest = [name for name in list(self._rows)[_UNFOLDED:] if name not in kept]
         for name, row in self._rows.items():
             row.layout.display = "none" if name in rest and not self._more.value else None
         self._more.description = (
             "Fewer options" if self._more.value else f"More options ({len(rest)})"
         )
         self._more.layout.display = None if rest else "none"
-
-
-def read_options(method: Method, typed: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords that a panel's value stands for."""
-    options = dict(typed)
-    for name, value in typed.items():
-        option = method.options[one_of(name, method.options, f"{method.name} option")]
-        if isinstance(value, str):
-            parsed = option.parse(value.strip() or "none")
-            # A name may be parsed into an array; the call is to show the name.
-            options[name] = parsed if isinstance(parsed, int | float | None) else value.strip()
-    return options
 
 
 def _control(option: Option, value: Any) -> ipywidgets.ValueWidget | None:
@@ -132,8 +121,8 @@ def _control(option: Option, value: Any) -> ipywidgets.ValueWidget | None:
             control.readout_format = ".6"
             return control
     with suppress(SparsekitError):
-        if callable(option.check(print)):
-            return None  # it takes a function, which can only be given in code
+        if option.kind is object and callable(option.check(print)):
+            return None  # it takes a function, and the user has brought none
     return ipywidgets.Text(
         _as_text(value), placeholder="not set", continuous_update=False, **look(name)
     )

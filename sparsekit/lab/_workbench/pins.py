@@ -40,7 +40,7 @@ class Pins(ipywidgets.Box):
                 widget.close()
 
     def _row(self, number: int, pin: Attempt) -> ipywidgets.Box:
-        label = escape(pin.job.label())
+        label = escape(pin.label)
         numbers = escape(", ".join([f"at {pin.job.start:g} s", *figures(pin)]))
         name = f'<b style="border-color: {PIN_COLOURS[number - 1]}">Pin {number}</b>'
         words = f'<div title="{label}; {numbers}">{name} {label}<br><i>{numbers}</i></div>'

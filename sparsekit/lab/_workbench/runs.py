@@ -1,7 +1,7 @@
 """A finished run, and its view beside the pinned ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,28 +10,43 @@ import sparsekit as sk
 from sparsekit._display.comparison import before_after, describe
 from sparsekit._display.scope import Scope, Track, clipped_shares, level_lines
 from sparsekit._display.view import View
-from sparsekit.lab._workbench.job import Job
-from sparsekit.lab._workbench.recording import Recording
-from sparsekit.methods import get_method
-from sparsekit.methods.blocks import Plan
+from sparsekit.lab._job.job import Job
+from sparsekit.lab._job.recording import Recording
+from sparsekit.lab._workbench.menus import Offer
+from sparsekit.tasks import Plan
 
 _FOR_PROGRAMS = "noise=(start, end), or --noise START:END on the command line"
-_NO_DAMAGE: dict[str, Any] = dict.fromkeys(("clipping", "noise", "gaps", "quantization"))
+_NO_DAMAGE: dict[str, Any] = dict.fromkeys(("clipping", "noise", "gaps", "quantization", "_found"))
 # As in scope.js. With the four usual clips, five pins make one clip for each digit key.
 PIN_COLOURS = "#cc79a7", "#e69f00", "#56b4e9", "#7f5fd0", "#8a9a1b"
-_MARKED = {"declip": "clipped", "denoise": "noise", "inpaint": "missing"}
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """A job, what came of it, and the clean signal if the damage was done for practice."""
+    """A job and what came of it: see `Result`. ``settings`` are those of the controls."""
 
     job: Job
     restoration: sk.Restoration
     clean: np.ndarray | None
-    code: str
-    plan: Plan | None = None
-    settings: dict[str, Any] = field(default_factory=dict)  # of the controls, to bring it back
+    score: float | None
+    plan: Plan | None
+    offer: Offer
+    settings: dict[str, Any]
+    label: str  # the method, and whatever was set by hand
+
+    @property
+    def code(self) -> str:
+        return str(self.job.script(self.restoration.sr))
+
+    @property
+    def method(self) -> str:
+        """Its name in the menu."""
+        return str(self.settings["method"])
+
+    @property
+    def typed(self) -> tuple[str, bool, dict[str, Any]]:
+        """The preset, Quick and the options, as its offer reads them."""
+        return self.settings["preset"], self.settings["quick"], self.settings["options"]
 
 
 def view_of(run: Attempt, pins: Sequence[Attempt | None], recording: Recording | None) -> View:
@@ -39,7 +54,7 @@ def view_of(run: Attempt, pins: Sequence[Attempt | None], recording: Recording |
 
     Of ``values``, "brief" is what fits under the picture, and "report" all that was found.
     """
-    job, r, plan = run.job, run.restoration, run.plan
+    job, r, plan = run.job, replace(run.restoration, method=run.method), run.plan
     report = describe(r)
     if plan:
         whole = f"In the whole file: {plan.damage}"
@@ -49,7 +64,7 @@ def view_of(run: Attempt, pins: Sequence[Attempt | None], recording: Recording |
         r.audio,
         r.sr,
         clean=run.clean,
-        credit="" if job.path else sk.example_info(job.example).credit,
+        credit=job.credit,
         text=report,
         origin=job.start,
         whole=True,
@@ -85,11 +100,11 @@ def view_of(run: Attempt, pins: Sequence[Attempt | None], recording: Recording |
     )
 
 
-def unjudged_view(recording: Recording, start: float, seconds: float) -> View:
+def unjudged_view(recording: Recording, path: str, start: float, seconds: float) -> View:
     """A file as it is, to look at and to hear while its damage is being judged."""
     first = min(round(start * recording.sr), recording.length - 1)
     clips = {"Damaged": recording.between(first, first + round(seconds * recording.sr))}
-    scope = Scope(clips=clips, tracks={"Damaged": recording}, start=first, name=recording.path)
+    scope = Scope(clips=clips, tracks={"Damaged": recording}, start=first, name=path)
     text = "This is the file as it is. Its damage is being judged."
     return View(sr=recording.sr, text=text, _scope=scope)
 
@@ -103,53 +118,53 @@ def _scope_of(
         clips={label: np.atleast_2d(clip) for label, clip in drawn.items()},
         tracks={"Damaged" if plan else "Original": recording or Track(r.damaged, r.sr)},
         start=start,
-        marked=_MARKED.get(job.task, ""),
+        marked=job.task.marked,
         plateaus=[
             replace(p, start=start + p.start, stop=start + p.stop) for p in level_lines(r.clipping)
         ],
         name=job.path or job.example,
     )
     if recording is None:
-        return replace(scope, marks=clipped_shares(r.clipping or r.gaps), origin=job.start)
+        return replace(scope, marks=clipped_shares(_placed(r)), origin=job.start)
     return replace(scope, marks=recording.marks(plan)) if plan else scope
 
 
+def _placed(r: sk.Restoration) -> Any:
+    """The damage, if it lies in some samples and not in others."""
+    return r.damage if getattr(r.damage, "mask", None) is not None else None
+
+
 def _brief(run: Attempt, plan: Plan | None, score: str) -> str:
-    job, r = run.job, run.restoration
-    found, *details = (plan.damage if plan else str(r.damage)).split("\n")
-    if r.noise:
-        found += ";".join(details) + "." * bool(details)
-    elif plan and plan.found and r.clipping:
-        found = f"{found.rstrip('.')}, and {100 * r.clipping.share:.3g} % of this passage."
-    elif r.quantization:
-        found += ";".join(line for line in details if line.startswith(" "))
-    if (inside := _gap_sdr(run)) is not None:
-        score += f" Inside the gaps: {inside:.1f} dB."
+    r = run.restoration
+    found, *details = (plan.damage if plan else str(r.damage or "")).split("\n")
+    if (placed := _placed(r)) is None:  # else the details are a long list of places
+        listed = ";".join(line for line in details if line.startswith(" "))
+        found += listed and f"{listed.rstrip('.')}."
+    elif plan and plan.found:
+        found = f"{found.rstrip('.')}. This passage: {100 * np.mean(placed.mask):.3g} %."
+    score += "".join(f" {label}: {value:.1f}." for label, value in _own_score(run).items())
     if run.clean is None:
         before, after = (np.abs(audio).max() for audio in (r.damaged, r.audio))
         change = sk.sdr(r.damaged, r.audio) if before else np.inf
         score = f"Peak {before:.3g} → {after:.3g}."
         score += f" The change is {change:.1f} dB below the sound." if change < np.inf else ""
-    if r.settings["quick"]:
-        method = get_method(job.task, job.method)
-        exact, quick = (method.settings(job.preset or None, quick=on) for on in (False, True))
+    preset, is_quick, _ = run.typed
+    if is_quick and run.offer.row:
+        exact, quick = (run.offer.settings(preset, on) for on in (False, True))
         if quick == exact | {"quick": True}:
-            score += f" Quick is on, and leaves {job.method} as it is."
+            score += f" Quick is on, and leaves {run.method} as it is."
         else:
             score += " Quick form: untick Quick for the exact."
-    remarks = [line for line in details if not line.startswith(" ")]  # the others list plateaus
+    remarks = [line for line in details if not line.startswith(" ")]
     notes = [note.replace(_FOR_PROGRAMS, "type it into “or pause (s)”") for note in r.notes]
     notes = list(dict.fromkeys(remarks + notes))
     return "\n".join([score, " ".join([f"Whole file: {found}" if plan else found, *notes])])
 
 
-def _gap_sdr(run: Attempt) -> float | None:
-    if run.clean is None or run.job.task != "inpaint":
-        return None
-    missing = run.job.practise(run.clean, run.restoration.sr)["missing"]
-    if not run.clean[missing].any():
-        return None
-    return sk.metrics.gap_sdr(run.clean, run.restoration.audio, missing)
+def _own_score(run: Attempt) -> dict[str, float]:
+    """The task's score under its label, where that is not the ΔSDR which every run shows."""
+    score = run.job.task.score
+    return {} if run.score is None or score.measure is sk.sdr_gain else {score.label: run.score}
 
 
 def figures(run: Attempt) -> list[str]:
@@ -161,9 +176,8 @@ def figures(run: Attempt) -> list[str]:
 
 def _row(name: str, run: Attempt) -> dict[str, object]:
     r = run.restoration
-    row: dict[str, object] = {"Run": name, "Settings": run.job.label()}
+    row: dict[str, object] = {"Run": name, "Settings": run.label}
     if run.clean is not None:
         row["ΔSDR (dB)"] = sk.sdr_gain(run.clean, r.damaged, r.audio)
-    if (inside := _gap_sdr(run)) is not None:
-        row["In gaps (dB)"] = inside
+    row |= _own_score(run)
     return row | {"Peak": f"{np.abs(r.audio).max():.3g}", "Time (s)": f"{r.seconds:.2f}"}

@@ -14,11 +14,11 @@ import traitlets
 
 from sparsekit._display.scope import Scope
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._job.job import clean_path
 from sparsekit.lab._live import TimeLeft, start_in_background
 from sparsekit.lab._readers_code import plain_words
 from sparsekit.lab._workbench import export, layout
 from sparsekit.lab._workbench.export import Saved
-from sparsekit.lab._workbench.job import clean_path
 from sparsekit.lab._workbench.runs import Attempt
 from sparsekit.lab._workbench.upload import LIMIT_MB
 

@@ -1,4 +1,4 @@
-"""An upload button that copes with large files, and says so when one is too large."""
+"""Keeping what comes from the browser: a file of any size up to a limit, or a recording."""
 
 from pathlib import Path
 from typing import Any
@@ -8,10 +8,13 @@ import traitlets
 
 from sparsekit._atomic import atomic_write
 from sparsekit._display.view import asset
+from sparsekit.audio.files import save
 from sparsekit.errors import SparsekitError
-from sparsekit.lab._workbench.export import numbered, plain_name
+from sparsekit.lab._sounds import Sound
+from sparsekit.lab._workbench.export import free_name, numbered, plain_name
 
 LIMIT_MB = 200
+_FOLDER = Path("uploads")
 
 
 class Upload(anywidget.AnyWidget):
@@ -51,9 +54,16 @@ class Upload(anywidget.AnyWidget):
         return {"message": ""}  # the box beside it says where the file is kept
 
 
+def keep_take(take: Sound) -> Path:
+    """Write a recording from the microphone beside the uploads."""
+    _FOLDER.mkdir(exist_ok=True)
+    save(path := free_name(_FOLDER / "recording.wav"), take.x, take.sr)
+    return path
+
+
 def _keep(name: str, content: bytearray) -> Path:
-    Path("uploads").mkdir(exist_ok=True)
-    for path in numbered(Path("uploads", plain_name(name) or "upload")):
+    _FOLDER.mkdir(exist_ok=True)
+    for path in numbered(_FOLDER / (plain_name(name) or "upload")):
         if not path.exists():
             with atomic_write(path) as scratch:
                 scratch.write_bytes(content)

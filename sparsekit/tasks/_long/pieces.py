@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsekit._checks import MAX_SECONDS, as_number
 from sparsekit._notes import Note, as_note, raise_warnings
 from sparsekit._work import Report
 from sparsekit.errors import SparsekitError
@@ -17,7 +16,7 @@ from sparsekit.methods import Restoration
 from sparsekit.tasks._long.plan import Plan
 from sparsekit.tasks._long.windows import Layout, Place, Window, frame_of
 from sparsekit.tasks._record import holds_damage
-from sparsekit.tasks._run import NOTHING_FOUND, Restorer, without_nan
+from sparsekit.tasks._run import NOTHING_FOUND, Restorer
 
 _MARGIN_SECONDS = 0.25
 _SECONDS, _SECONDS_FOR_BEST = 3, 10  # `best` learns from notes that repeat
@@ -90,7 +89,9 @@ class Pieces:
         **options: Any,
     ) -> None:
         if not isinstance(plan, Plan) or plan._findings is None:
-            raise SparsekitError("plan must be what plan_declip or one of its like returned")
+            raise SparsekitError(
+                "plan must be what tasks.plan, plan_declip or one of its like returned"
+            )
         self._plan, self._survey, self._threads = plan, plan._findings, threads
         self._task, self._sr = self._survey.task, self._survey.sr
         self._restorer = Restorer(self._task, method, self._sr, preset, options)
@@ -110,16 +111,11 @@ class Pieces:
         self, offset: float, duration: float, *, progress: Report | None = None
     ) -> Restoration:
         """The restoration of ``duration`` seconds from ``offset`` on, or to the end."""
-        sr, length = self._sr, self._plan.length
-        start = round(as_number(offset, "offset", 0, MAX_SECONDS) * sr)
-        seconds = min(as_number(duration, "duration", 0, above=True), MAX_SECONDS)
-        stop = min(start + max(1, round(seconds * sr)), length)
-        if start >= length:
-            raise SparsekitError(f"offset {offset:g} s is past the end, at {length / sr:.2f} s")
+        start, stop = self._plan._samples(offset, duration)
         done: list[_Done] = []
         windows = list(self._restored_windows(start, stop, progress, done.append))
         self._recent = {(d.origin, d.piece.start): d for d in done}
-        origin, (y, found) = windows[0][0].start, self._as_judged(start, stop)
+        origin, (y, found) = windows[0][0].start, self._plan.excerpt(offset, duration)
         audio = np.hstack(list(self._plan._layout.join(windows)))[:, start - origin : stop - origin]
         audio, notes = audio.reshape(y.shape).copy(), _Notes()
         for piece in done:
@@ -145,6 +141,13 @@ class Pieces:
         self._survey.tape.expect_end(length)
         self.notes = [note for note in notes.kept if as_note(note).kind != NOTHING_FOUND]
         raise_warnings(self.notes)
+
+    def _are_as_planned(self) -> bool:
+        """Whether a plan made for this very method would have judged the recording alike."""
+        frame, length = frame_of(self._restorer.settings, self._sr), self._plan.length
+        places = Layout.of(self._sr, self._survey.channels, frame, None).places(length)
+        alike = self._restorer.search == self._survey.search
+        return alike and places == self._plan._layout.places(length)
 
     def _short_layout(self) -> Layout:
         least = (_MARGIN_SECONDS + self._survey.reach_seconds) * self._sr
@@ -186,18 +189,6 @@ class Pieces:
             part = self._task.cut(found, start, stop)
         result = self._restorer.restore_found(piece.audio, part, self._threads, report)
         return _Done(window.start, window.own, piece, result)
-
-    def _as_judged(self, start: int, stop: int) -> tuple[np.ndarray, Any]:
-        """A stretch and its damage, each sample as the window that answers for it saw it."""
-        samples, parts = [], []
-        for place in self._plan._layout.places(self._plan.length):
-            origin, _, own = place
-            first, last = max(start - origin, own.start), min(stop - origin, own.stop)
-            if first < last:
-                window, found = self._survey.judged(place)
-                samples.append(window.audio[..., first:last])
-                parts.append(self._task.cut(found, first, last))
-        return without_nan(np.hstack(samples)), self._survey.join(parts)
 
 
 def _between(report: Report, low: float, high: float, fraction: float) -> None:

@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from sparsekit._checks import MAX_SECONDS, as_number
 from sparsekit._notes import kind_of
 from sparsekit._work import Report
 from sparsekit.audio.noise import Noise
 from sparsekit.audio.quantization import Quantization
+from sparsekit.errors import SparsekitError
+from sparsekit.methods import Restoration
 from sparsekit.tasks._long.survey import Survey
 from sparsekit.tasks._long.windows import Layout
+from sparsekit.tasks._run import without_nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,38 @@ class Plan:
         pieces = self._restorations(self)
         yield from pieces.blocks(progress=progress)
         self.notes[:] = [n for n in pieces.notes if kind_of(n) not in self._findings.reported]
+
+    def passage(self, offset: float, duration: float) -> Restoration:
+        """The restoration of so many seconds, with the very samples that `blocks` has there."""
+        restored: Restoration = self._restorations(self).passage(offset, duration)
+        return restored
+
+    def excerpt(self, offset: float, duration: float) -> tuple[np.ndarray, Any]:
+        """So many seconds as they were recorded, and what was found in them."""
+        assert self._findings is not None
+        survey, (start, stop), samples, parts = (
+            self._findings,
+            self._samples(offset, duration),
+            [],
+            [],
+        )
+        for place in self._layout.places(self.length):
+            origin, _, own = place
+            first, last = max(start - origin, own.start), min(stop - origin, own.stop)
+            if first < last:
+                window, found = survey.judged(place)
+                samples.append(window.audio[..., first:last])
+                parts.append(survey.task.cut(found, first, last))
+        return without_nan(np.hstack(samples)), survey.join(parts)
+
+    def _samples(self, offset: float, duration: float) -> tuple[int, int]:
+        assert self._findings is not None
+        sr, length = self._findings.sr, self.length
+        start = round(as_number(offset, "offset", 0, MAX_SECONDS) * sr)
+        seconds = min(as_number(duration, "duration", 0, above=True), MAX_SECONDS)
+        if start >= length:
+            raise SparsekitError(f"offset {offset:g} s is past the end, at {length / sr:.2f} s")
+        return start, min(start + max(1, round(seconds * sr)), length)
 
     def _done(self, samples: list[int]) -> list[float]:
         """The share of the work that lies before each sample. Undamaged audio costs little."""

@@ -13,7 +13,8 @@ import numpy as np
 from sparsekit._display.scope import Track, pooled
 from sparsekit.audio.files import AudioReader
 from sparsekit.errors import SparsekitError, SparsekitWarning
-from sparsekit.methods.blocks import Plan
+from sparsekit.lab._job.job import Array
+from sparsekit.tasks import Plan
 
 STEP = 1024  # samples to one value of the outline, as in `Plan.clipped`
 _BLOCK = 256 * STEP
@@ -23,9 +24,9 @@ _FEWEST_STEPS = 1500  # a stretch with fewer is drawn from its samples
 class Recording(Track):
     """Attributes ``low``, ``high`` and ``power`` outline each channel, one value a `STEP`."""
 
-    def __init__(self, path: str, progress: Callable[[float], None]) -> None:
-        reader, outline = AudioReader(path, allow_nan=True), []
-        self.path, self.sr, self.channels, self.length = path, reader.sr, reader.channels, 0
+    def __init__(self, source: str | Array, progress: Callable[[float], None]) -> None:
+        reader = AudioReader(source, allow_nan=True) if isinstance(source, str) else source
+        self.sr, self.channels, self.length, outline = reader.sr, reader.channels, 0, []
         self._lock, self.has_nan = threading.Lock(), False
         try:
             self._scratch = tempfile.TemporaryFile(dir=_scratch_folder())  # noqa: SIM115
