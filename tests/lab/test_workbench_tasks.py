@@ -53,7 +53,12 @@ def test_the_preview_the_code_and_the_saved_file_agree(case):
     ("task", "level", "method", "options"),
     [
         ("declip", 15, "auto", {"effort": 0.25}),
-        ("declip", 15, "plain-cosparse", {"frame_ms": 400, "max_iterations": 3}),  # it widens the seams
+        (
+            "declip",
+            15,
+            "plain-cosparse",
+            {"frame_ms": 400, "max_iterations": 3},
+        ),  # it widens the seams
         ("denoise", 10, "auto", {}),
         ("denoise", 10, "block-threshold", {}),  # it has the noise judged in another way
         ("inpaint", 5, "auto", {}),
