@@ -39,6 +39,8 @@ def bench(tmp_path, monkeypatch):
         ({"level": "None, 0.9"}, "by the given level"),
         ({"level": "[0.9, 0.8]", "preset": "speech"}, "level -0.8"),
         ({"mask": "mask.npy"}, "by the given mask"),
+        ({"mask": "mask.npy", "practice": True}, "by the given mask"),
+        ({"task": "denoise", "stretch": "0.4:0.6", "practice": True}, "from the stretch"),
         ({"task": "denoise", "sigma": "0.02"}, "as given"),
         ({"task": "denoise", "stretch": "0.4, 0.6"}, "from the stretch"),
         ({"task": "denoise", "stretch": "0, 0.2"}, "from the stretch"),

@@ -172,7 +172,9 @@ class Job:
                 if self.array is None:  # the user's own array may well be called y
                     script.lines.append(f"y = {y}")
                     y = Written("y")
-        has_function = task in tasks.list_tasks() and task.name in {*sk.__all__} & {*tasks.__all__}
+        has_function = (
+            task.name in tasks.__all__ and hasattr(sk, task.name) and task in tasks.list_tasks()
+        )
         function, *first = (f"sk.{task.name}",) if has_function else ("sk.tasks.run", task)
         script.lines.append(
             f"r = {script.call(function, *first, y, rate, self.method, **keywords)}"
@@ -180,7 +182,7 @@ class Job:
         return script
 
     def write_plan(self, script: Script) -> str:
-        source = [Written("file.blocks"), Written("file.sr")]
+        source: list[Any] = [Written("file.blocks"), Written("file.sr")]
         if self.array:
             source = [Written(f"lambda: [{self._write_array(script)}]"), self.array.sr]
         clues = self._clues(mask=lambda mask: Written(f"lambda: [{_write_mask(script, mask)}]"))
@@ -272,5 +274,5 @@ def _mask_blocks(given: Any) -> list[np.ndarray]:
 
 def _write_mask(script: Script, mask: Any) -> str:
     if isinstance(mask, MaskFile):
-        return script.call(script.numpy("load"), mask.path)
+        return repr(script.call(script.numpy("load"), mask.path))
     return script.variable(mask, "your_mask")

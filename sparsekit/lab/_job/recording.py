@@ -5,12 +5,13 @@ import tempfile
 import threading
 import warnings
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sparsekit._display.scope import Track, pooled
+from sparsekit._work import Report
 from sparsekit.audio.files import AudioReader
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.lab._job.job import Array
@@ -24,7 +25,7 @@ _FEWEST_STEPS = 1500  # a stretch with fewer is drawn from its samples
 class Recording(Track):
     """Attributes ``low``, ``high`` and ``power`` outline each channel, one value a `STEP`."""
 
-    def __init__(self, source: str | Array, progress: Callable[[float], None]) -> None:
+    def __init__(self, source: str | Array, progress: Report) -> None:
         reader = AudioReader(source, allow_nan=True) if isinstance(source, str) else source
         self.sr, self.channels, self.length, outline = reader.sr, reader.channels, 0, []
         self._lock, self.has_nan = threading.Lock(), False
@@ -110,7 +111,7 @@ class Watched:
     """A recording as the source of a plan, which says how far the first pass has come."""
 
     recording: Recording
-    progress: Callable[[float], None]
+    progress: Report
 
     def __call__(self) -> Iterator[np.ndarray]:
         for start in range(0, self.recording.length, _BLOCK):

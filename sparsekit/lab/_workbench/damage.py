@@ -33,8 +33,8 @@ class DamageControls:
                 self._clues[task][name] = clue
                 self.boxes[name] = self.boxes.get(name) or text(clue.label, "")
             if task.damage:
-                name, scale = _SLIDER_BY_UNIT.get(task.level.unit), _scale(task)
-                if name is None or ranges.setdefault(name, scale) != scale:
+                name, scale = _SLIDER_BY_UNIT.get(task.level.unit, ""), _scale(task)
+                if not name or ranges.setdefault(name, scale) != scale:
                     name = f"{task.name}_level"
                 self._slider_of[task] = name
                 self.sliders[name] = self.sliders.get(name) or _slider(*scale)
