@@ -95,10 +95,13 @@ class Exercise:
     def solution(self) -> Prose:
         """The worked solution."""
         worked = self._worked()
-        code = code_of(worked, summary=False)
+        body = code_of(worked, summary=False).partition(":\n")[2]
         if self._value:  # the reader's cell has `name = ...`, and no function
-            body = textwrap.dedent(code.partition(":\n")[2])
-            code = re.sub(r"(?m)^return ", f"{self.name} = ", body)
+            code = re.sub(r"(?m)^return ", f"{self.name} = ", textwrap.dedent(body))
+        else:  # without the annotations, whose names the notebook need not have
+            parameters = inspect.signature(worked).parameters.values()
+            bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+            code = f"def {self.name}{bare}:\n{body}"
         return Prose(f"{inspect.getdoc(worked)}\n\n```python\n{code}\n```")
 
     @property

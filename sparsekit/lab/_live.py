@@ -26,6 +26,18 @@ from sparsekit.lab._readers_code import handed_in, plain_words
 
 _PATIENCE_S = 1.0  # how long stopped work has to end by itself
 
+# When a saved notebook meets a new kernel, JupyterLab writes "model not found" in place of a
+# widget and runs none of its code. A style sheet, saved as an output, puts other words there.
+_LOST = ".jp-OutputArea-output.jupyter-widgets:not(:has(*), :empty)"
+_WHEN_REOPENED = f"""<style class="sk-reopened">
+.jp-OutputArea-child:has(.sk-reopened) {{ display: none }}
+{_LOST} {{ visibility: hidden; font-size: 0 }}
+{_LOST}::before {{
+  content: "To use this widget, run the cells again: choose Run ▸ Run All Cells.";
+  visibility: visible; font-size: var(--jp-content-font-size1); line-height: 2;
+}}
+</style>"""
+
 
 class _Superseded(Exception):
     """Raised through ``progress`` into work that nobody wants any more."""
@@ -292,6 +304,7 @@ class Live(ipywidgets.VBox):
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """The widget and, for readers without a kernel, its present view as plain HTML."""
+        prepare_for_reopening()
         shown = [
             f"{control.description}: {_as_shown(control)}"
             for control in self.controls.values()
@@ -341,6 +354,12 @@ def watched_shell() -> Any:
     shell: Any = ipython and ipython.get_ipython()
     request = shell.kernel.get_parent() if hasattr(shell, "kernel") else {}
     return shell if request and request.get("content", {}).get("allow_stdin", True) else None
+
+
+def prepare_for_reopening() -> None:
+    """Call it while a widget is being displayed."""
+    if shell := watched_shell():
+        shell.display_pub.publish({"text/html": _WHEN_REOPENED})
 
 
 def _as_shown(control: ipywidgets.Widget) -> str:

@@ -13,6 +13,7 @@ import traitlets
 from sparsekit._checks import as_integer
 from sparsekit._display.view import asset, page_html
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._live import prepare_for_reopening
 from sparsekit.study import ListeningTest, RatingSheet
 
 _PRACTICE = -1  # the page before the first
@@ -147,6 +148,7 @@ class Mushra(anywidget.AnyWidget):
         return "A listening test: run this cell in JupyterLab to take it."
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
+        prepare_for_reopening()
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
         note = f'<div class="sk-text"><b>{escape(self.test.title)}.</b> {self!r}</div>'
         return data | {"text/plain": repr(self), "text/html": page_html({}, note)}, metadata

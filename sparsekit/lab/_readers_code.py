@@ -4,6 +4,7 @@ import functools
 import inspect
 import linecache
 import traceback
+from annotationlib import Format
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -29,7 +30,8 @@ def guarded(function: Callable[..., Any], contract: Contract | None = None) -> C
 
     It gets copies, so that it cannot alter our arrays, and its result is held to the contract.
     """
-    name, signature = function.__name__, inspect.signature(function)
+    name = function.__name__
+    signature = inspect.signature(function, annotation_format=Format.STRING)
 
     def own(value: Any) -> Any:
         return value.copy(order="K") if isinstance(value, np.ndarray) else value

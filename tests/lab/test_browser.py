@@ -128,3 +128,27 @@ def test_a_point_follows_the_mouse_and_the_arrow_keys(page, run_cells):
     corner = picture.bounding_box()
     drawn = corner["x"] + columns.mean(), corner["y"] + rows.mean()
     assert drawn == pytest.approx((box["x"] + 12, box["y"] + 12), abs=3)
+
+
+def test_a_reopened_lesson_says_to_run_the_cells_again(page, jupyter, run_cells):
+    expect = pytest.importorskip("playwright.sync_api").expect
+    folder, address = jupyter
+    run_cells(
+        "from sparsekit import lab\n"
+        "lab.Live(lambda n: lab.View(text=f'n is {n}'), n=lab.slider('n', 0, 9, 4))"
+    )
+    expect(page.locator(".sk-text")).to_have_text("n is 4")
+    page.keyboard.press("Control+s")
+    saved = folder / page.url.partition("?")[0].rpartition("/")[2]
+    while "n is 4" not in saved.read_text("utf-8"):
+        page.wait_for_timeout(100)
+    (folder / "reopened.ipynb").write_bytes(saved.read_bytes())  # under a new name: a new kernel
+    page.wait_for_timeout(500)
+    page.goto(address("reopened.ipynb"))
+    lost = page.locator(".jp-OutputArea-output", has_text="model not found")
+    expect(lost).to_be_attached()
+    expect(lost).to_be_hidden()
+    words, visibility = lost.evaluate(
+        "(e) => { const s = getComputedStyle(e, '::before'); return [s.content, s.visibility] }"
+    )
+    assert "run the cells again" in words and visibility == "visible"

@@ -31,7 +31,7 @@ def test_strokes_reach_the_kernel_as_frames_and_bins(page, run_cells):
 
     cell(-3, 0).hover()
     page.mouse.down()
-    page.mouse.move(middle["x"] + 9, middle["y"] + 9, steps=8)
+    page.mouse.move(middle["x"] + 9, middle["y"] + 9)  # in one jump, as a quick hand does
     page.mouse.up()
     expect(received).to_have_text("[(-3, 0), (-2, 0), (-1, 0), (0, 0), (2, 1)]")
 

@@ -8,7 +8,7 @@ function render({ model, el }) {
     <span class="sk-grid-x">Time (frames) →</span>`;
   const board = el.querySelector(".sk-grid-cells"), size = model.get("value").length;
   const middle = (size - 1) / 2, buttons = Array.from({ length: size }, () => []);
-  let cells, ink = null;
+  let cells, ink = null, last = null;
 
   function show() {
     buttons.forEach((column, t) => column.forEach((button, f) => {
@@ -26,12 +26,20 @@ function render({ model, el }) {
     model.save_changes();
   }
 
-  function paint(event) {
-    const target = el.getRootNode().elementFromPoint(event.clientX, event.clientY);
+  function paintAt(x, y) {
+    const target = el.getRootNode().elementFromPoint(x, y);
     if (target?.parentElement !== board) return;
     const { t, f } = target.dataset;
     ink ??= 1 - cells[t][f]; // the first cell decides whether the stroke draws or erases
     cells[t][f] = ink;
+  }
+
+  // A quick drag reports few points, so paint all along the line from the last one.
+  function paint({ clientX: x, clientY: y }) {
+    const [fromX, fromY] = last ?? [x, y];
+    const steps = Math.ceil((2 * Math.hypot(x - fromX, y - fromY)) / buttons[0][0].offsetWidth) || 1;
+    for (let i = 1; i <= steps; i++) paintAt(fromX + ((x - fromX) * i) / steps, fromY + ((y - fromY) * i) / steps);
+    last = [x, y];
     show();
   }
 
@@ -64,7 +72,7 @@ function render({ model, el }) {
   board.onpointermove = (event) => board.hasPointerCapture(event.pointerId) && paint(event);
   board.onlostpointercapture = () => {
     if (ink !== null) send(cells);
-    ink = null;
+    ink = last = null;
   };
 
   for (const [name, pattern] of Object.entries(model.get("presets"))) {
