@@ -50,7 +50,9 @@ def pinned(group: str) -> dict[str, str]:
     if group == "librosa":
         text = files("librosa.util.example_data").joinpath("registry.txt").read_text("utf-8")
         return {name: digest for name, digest, *_ in map(str.split, text.splitlines())}
-    lines = Path(__file__).with_name("checksums.txt").read_text("utf-8").splitlines()
+    of_benchmarks = files("sparsekit.study").joinpath("_publishing/published/checksums.txt")
+    lists = of_benchmarks, Path(__file__).with_name("checksums.txt")
+    lines = [line for each in lists for line in each.read_text("utf-8").splitlines()]
     entries = (line.partition(f"  {group}/") for line in lines)
     return {name: digest for digest, found, name in entries if found}
 

@@ -29,7 +29,7 @@ def named(given: Any, what: str, most: int = 1000) -> dict[Any, Any]:
         is_one = callable(given) or (isinstance(given, np.ndarray) and given.ndim == 2)
         values = [given] if is_one else as_list(given, what, most)
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
-        pairs = [(_label(value), value) for value in values]
+        pairs = [(label_of(value), value) for value in values]
     if not pairs:
         raise SparsekitError(f"there is no value for {what}")
     if len(dict(pairs)) < len(pairs):
@@ -92,9 +92,10 @@ def _signature(part: Any) -> Mapping[str, inspect.Parameter]:
         return {}
 
 
-def _label(value: Any) -> Any:
+def label_of(value: Any) -> Any:
+    """What a value is called unless the user names it."""
     if isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, list | tuple):
-        return "+".join(str(_label(item)) for item in value)
+        return "+".join(str(label_of(item)) for item in value)
     return "none" if value is None else name_of(value)

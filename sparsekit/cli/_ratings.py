@@ -30,6 +30,7 @@ def add_parser(commands: Any) -> None:
     add("--keep-all", action="store_true", help="keep listeners who missed the hidden reference")
     add("--csv", metavar="FILE", help="write every rating, unscreened")
     add("--plot", metavar="FILE", help="draw the means: .png, .pdf or .svg")
+    add("--width", choices=("column", "page"), help="size the plot for a journal")
     add("--force", action="store_true", help="replace those files")
     parser.set_defaults(run=run)
 
@@ -60,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
 
             figure = Figure(figsize=(8, 4), layout="constrained")
             study.plot_ratings(kept, ax=figure.subplots())
-            figure.savefig(picture, format=Path(args.plot).suffix[1:].lower(), dpi=150)
+            kind = Path(args.plot).suffix[1:].lower()
+            study.save_figure(figure, picture, width=args.width, format=kind, overwrite=True)
     return 0
 
 

@@ -4,6 +4,7 @@ import argparse
 import hashlib
 import importlib.util
 import sys
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ lazy import pandas as pd
 
 from sparsekit._atomic import atomic_write
 from sparsekit._checks import one_of
+from sparsekit._parts import label_of
 from sparsekit.errors import SparsekitError
 from sparsekit.tasks import Task, get_task, list_tasks
 
@@ -37,13 +39,15 @@ def add_parser(subparsers: Any) -> None:
         help=f"{', '.join(task.name for task in list_tasks())} (that is for a --damage of your "
         "own), or FILE.py:NAME for a task of your own")  # fmt: skip
     add("--methods", required=True, type=_words, metavar="M1,M2",
-        help="names from `sparsekit methods`, or FILE.py:FUNCTION for your own")  # fmt: skip
+        help="names from `sparsekit methods`, or FILE.py:FUNCTION for your own; NAME= before "
+        "either names it")  # fmt: skip
     add("--levels", required=True, type=_numbers, metavar="L1,L2",
         help="SDR of the clipped or noisy audio in dB (a negative one as --levels=-5,0), "
         "length of each gap in ms, or bits")  # fmt: skip
     add("--out", required=True, metavar="DIR", help="where the results go")
     add("--grid", action="append", default=[], metavar="OPTION=V1,V2",
-        help="values to try for an option, FILE.py:FUNCTION too; may be repeated")  # fmt: skip
+        help="values to try for an option, or for a part's parameter such as shrinkage.p; a part "
+        "is FILE.py:FUNCTION or NAME=FILE.py:FUNCTION; may be repeated")  # fmt: skip
     add("--damage", metavar="FILE.py:FUNCTION",
         help="your function (x, level), which returns the audio and its projection")  # fmt: skip
     add("--preset", help="short for --grid preset=PRESET")
@@ -60,6 +64,7 @@ def add_parser(subparsers: Any) -> None:
     add("--workers", type=int, metavar="N", help="runs at a time (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--plot", metavar="FILE", help="draw the mean scores: .png, .pdf or .svg")
+    add("--width", choices=("column", "page"), help="size the plot for a journal")
     add("--force", action="store_true",
         help="set aside results in DIR that no longer match; replace any plot")  # fmt: skip
     parser.set_defaults(run=run)
@@ -70,9 +75,11 @@ def run(args: argparse.Namespace) -> int:
     from sparsekit.study import sweep
 
     task = get_task(_function(args.task, "task") if ":" in args.task else args.task)
-    methods = [_method(text) for text in args.methods]
+    methods = _named(args.methods, _method)
     short = [f"preset={args.preset}"] * bool(args.preset) + ["quick=true"] * args.quick
-    grid = _grid(args.grid + short, task, methods)
+    grid = _grid(
+        args.grid + short, task, methods.values() if isinstance(methods, dict) else methods
+    )
     options: dict[str, Any] = {name: getattr(args, name) for name in _PASSED_ON} | {"task": task}
     options["damage"] = args.damage and _function(args.damage, "damage")
     score = task.score.column
@@ -93,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
             raise SparsekitError(f"every run failed: {table['error'].iloc[0]}")
         _print_statistics(table, score)
         if args.plot:
-            _draw(table, score, scratch, kind)
+            _draw(table, score, scratch, kind, args.width)
             with drawn.open("a") as digests:
                 print(_digest(scratch), file=digests)
     return 0
@@ -123,14 +130,14 @@ def _print_statistics(table: pd.DataFrame, score: str) -> None:
         show(f"{score}: paired tests", paired_tests(table, score, baseline=variants[0]))
 
 
-def _draw(table: pd.DataFrame, score: str, path: Path, ending: str) -> None:
+def _draw(table: pd.DataFrame, score: str, path: Path, ending: str, width: str | None) -> None:
     from matplotlib.figure import Figure
 
-    from sparsekit.study import plot_sweep
+    from sparsekit.study import plot_sweep, save_figure
 
     figure = Figure(figsize=(8, 4), layout="constrained")
     plot_sweep(table, score, ax=figure.subplots())
-    figure.savefig(path, format=ending[1:], dpi=150)
+    save_figure(figure, path, width=width, format=ending[1:], overwrite=True)
 
 
 def _words(text: str) -> list[str]:
@@ -142,6 +149,21 @@ def _numbers(text: str) -> list[float]:
         return [float(word) for word in _words(text)]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers such as 5,10, not {text!r}") from None
+
+
+def _named(words: list[str], read: Callable[[str], Any]) -> list[Any] | dict[Any, Any]:
+    """What the words stand for; as a dict, if any is NAME=WORD."""
+    pairs = []
+    for word in words:
+        name, _, rest = word.partition("=")
+        is_named = rest and not Path(word.rpartition(":")[0]).is_file()
+        pairs.append((name, read(rest)) if is_named else (None, read(word)))
+    if not any(name for name, _ in pairs):
+        return [value for _, value in pairs]
+    labelled = {name or label_of(value): value for name, value in pairs}
+    if len(labelled) < len(pairs):
+        raise SparsekitError(f"two of {','.join(words)} have the same name")
+    return labelled
 
 
 def _method(text: str) -> Any:
@@ -165,7 +187,7 @@ def _function(text: str, kind: str) -> Any:
     return getattr(module, one_of(name, functions, f"function in {file}:"))
 
 
-def _grid(entries: list[str], task: Task, methods: list[Any]) -> dict[str, list[Any]]:
+def _grid(entries: list[str], task: Task, methods: Iterable[Any]) -> dict[str, Any]:
     named = [task.method(method) for method in methods if isinstance(method, str)]
     switches = {name: o.parse for m in named for name, o in m.options.items() if o.kind is bool}
     grid = {}
@@ -174,7 +196,7 @@ def _grid(entries: list[str], task: Task, methods: list[Any]) -> dict[str, list[
         name = name.strip().replace("-", "_")
         if not equals or name in grid:
             raise SparsekitError(f"give each option once, as --grid OPTION=V1,V2, not {entry!r}")
-        grid[name] = [switches.get(name, _literal)(word) for word in _words(values)]
+        grid[name] = _named(_words(values), switches.get(name, _literal))
     return grid
 
 

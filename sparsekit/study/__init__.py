@@ -1,4 +1,4 @@
-"""Experiments on the methods: sweeps, listening tests and classification.
+"""Experiments on the methods: sweeps, benchmarks, listening tests, and their tables and figures.
 
 pandas, matplotlib and scikit-learn are imported inside the functions that use them.
 """
@@ -17,8 +17,11 @@ from sparsekit.study._listening.statistics import (
     rating_tests,
     screen_listeners,
 )
+from sparsekit.study._publishing.benchmark import benchmark
+from sparsekit.study._publishing.figures import save_figure
+from sparsekit.study._publishing.tables import to_latex, to_markdown
 from sparsekit.study._sweep.analysis import paired_tests, sweep_summary
-from sparsekit.study._sweep.plot import plot_sweep
+from sparsekit.study._sweep.plot import plot_differences, plot_sweep
 from sparsekit.study._sweep.results import read_results
 from sparsekit.study._sweep.sweep import sweep
 from sparsekit.study._trial import Trial, trial
@@ -27,6 +30,7 @@ __all__ = [
     "ListeningTest",
     "RatingSheet",
     "Trial",
+    "benchmark",
     "claims",
     "classification_summary",
     "classify",
@@ -34,6 +38,7 @@ __all__ = [
     "export_ratings",
     "list_claims",
     "paired_tests",
+    "plot_differences",
     "plot_ratings",
     "plot_sweep",
     "rating_anova",
@@ -42,8 +47,11 @@ __all__ = [
     "read_ratings",
     "read_results",
     "reproduce",
+    "save_figure",
     "screen_listeners",
     "sweep",
     "sweep_summary",
+    "to_latex",
+    "to_markdown",
     "trial",
 ]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ MEASURES = ("peaq", "pesq", "stoi")
 Restorer = str | Callable[..., Any]
 
 _WARM_UP_SAMPLES = 256  # on each side of the first damaged one
+_LISTED_VALUES = 1024  # of an array among the settings; more would swamp the table
 _warmed_up: set[tuple[str, str]] = set()
 
 
@@ -153,7 +155,7 @@ class _Attempt:
     ) -> tuple[np.ndarray, dict[str, Any]]:
         """The restored audio, and the cells that say what it cost and how it was made."""
         if callable(self.method):
-            restore, settings = self._own(self.method, clues | {"seed": seed}, options)
+            restore, settings = self._own(self.method, y, clues, seed, options)
         else:
             restore, settings = self._named(self.method, x, y, clues | options, report)
         given = y.copy()  # a user's method may write into its input
@@ -172,12 +174,20 @@ class _Attempt:
         restored = as_audio(result, "what the method returned")
         if restored.shape != y.shape:
             raise SparsekitError(f"the method returned shape {restored.shape} for input {y.shape}")
-        return restored, cells | {"settings": json.dumps(settings, default=_as_json)}
+        return restored, cells | {"settings": as_json(settings)}
 
     def _own(
-        self, method: Callable[..., Any], offered: dict[str, Any], options: dict[str, Any]
+        self,
+        method: Callable[..., Any],
+        y: np.ndarray,
+        clues: dict[str, Any],
+        seed: int,
+        options: dict[str, Any],
     ) -> tuple[Callable[[np.ndarray], Any], dict[str, Any]]:
-        wanted = wanted_by(method, 2)
+        wanted, offered = wanted_by(method, 2), clues | {"seed": seed}
+        needed = [n for n, p in wanted.items() if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+        if {*needed} - {*offered, *options}:  # as `run` does, tell it what the search finds
+            offered = {**self.task._tell(self.task.find(y, self.sr, **clues)), **offered}
         defaults = {name: p.default for name, p in wanted.items() if p.default is not p.empty}
         keywords = {name: value for name, value in offered.items() if name in wanted} | options
         return lambda y: method(y, self.sr, **keywords), defaults | keywords
@@ -208,6 +218,15 @@ class _Attempt:
         return lambda audio: run(task, audio, self.sr, name, progress=report, **every), recorded
 
 
-def _as_json(value: Any) -> Any:
-    small_array = isinstance(value, np.ndarray | np.generic) and value.size <= 1024
-    return value.tolist() if small_array else name_of(value)
+def as_json(settings: Any) -> str:
+    """With parts by their names, and the parameters that were bound to them."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray | np.generic) and value.size <= _LISTED_VALUES:
+            return value.tolist()
+        if isinstance(value, partial) and value.keywords:
+            bound = ", ".join(f"{name}={as_json(v)}" for name, v in value.keywords.items())
+            return f"{name_of(value)}({bound})"
+        return name_of(value)
+
+    return json.dumps(settings, default=plain)

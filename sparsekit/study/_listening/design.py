@@ -1,6 +1,7 @@
 """A MUSHRA-style test: which sounds are compared, made ready to be played."""
 
 import hashlib
+import itertools
 import json
 import os
 import zipfile
@@ -12,15 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._atomic import atomic_write
-from sparsekit._checks import as_audio, as_integer, as_list, as_number, one_of
+from sparsekit._checks import MAX_SECONDS, as_audio, as_integer, as_list, as_number, one_of
 from sparsekit._console import for_console
+from sparsekit._work import Progress, start_work
 from sparsekit.errors import SparsekitError
 from sparsekit.metrics import sdr
 from sparsekit.study._listening.signals import low_pass, matched
 from sparsekit.study._stored import check_format
-from sparsekit.study._sweep.sources import FilePath, find_sources, printable
+from sparsekit.study._sweep.sources import FilePath, Files, Recording, find_sources, printable
+from sparsekit.study._sweep.variants import Methods, axes_of, expand, labelled_methods
+from sparsekit.study._trial import trial
+from sparsekit.tasks import Task, get_task
 
-REFERENCE = "reference"
+REFERENCE, _UNRESTORED = "reference", "unrestored"
 _FORMAT = 1
 _MOST_CONDITIONS = 16  # the standard advises at most 12
 _SECONDS = (0.25, 30.0)
@@ -134,14 +139,59 @@ class ListeningTest:
                 raise SparsekitError(f"put {file!r} in a subfolder named for its excerpt")
             if condition in versions:
                 raise SparsekitError(f"{excerpt!r} has two files called {condition!r}")
-            try:
-                versions[condition], rate = source.read(sr=sr, mono=False, offset=0, duration=None)
-            except SparsekitError as error:
-                raise SparsekitError(f"cannot use {source.name!r}: {error}") from None
+            versions[condition], rate = _read(source, sr)
             rates.add(rate)
-        if len(rates) > 1:
-            raise SparsekitError(f"the files have the rates {sorted(rates)}; choose one with sr=")
-        return cls(excerpts, rates.pop(), **options)
+        return cls(excerpts, _one_rate(rates), **options)
+
+    @classmethod
+    def from_methods(
+        cls,
+        files: Files,
+        *,
+        task: str | Task,
+        methods: Methods,
+        level: float,
+        grid: Mapping[str, Any] | None = None,
+        seed: int = 0,
+        sr: int | None = None,
+        offset: float = 0.0,
+        duration: float | None = None,
+        progress: Progress = None,
+        **options: Any,
+    ) -> ListeningTest:
+        """Damage clean recordings to one level, and make a condition of each method's result.
+
+        The arguments are those of `sweep`, so a method or a part may be your own, under your own
+        name. The damaged sound is the condition "unrestored". The other options are the class's.
+
+        Examples
+        --------
+        >>> import sparsekit as sk
+        >>> files = {"plucks": sk.example("plucks", duration=1)}
+        >>> methods = {"louder": lambda y, sr: 1.2 * y}
+        >>> test = ListeningTest.from_methods(files, task="declip", methods=methods, level=5)
+        >>> list(test.conditions)
+        ['reference', 'unrestored', 'louder', 'anchor 3.5 kHz']
+        """
+        task = get_task(task)
+        variants = expand(task, labelled_methods(methods), axes_of(grid))
+        if taken := {REFERENCE, _UNRESTORED} & {variant.label for variant in variants}:
+            raise SparsekitError(f"the test has a condition {min(taken)!r}; rename that method")
+        offset = as_number(offset, "offset", 0, MAX_SECONDS)
+        duration = None if duration is None else as_number(duration, "duration", *_SECONDS)
+        clean = {source.name: _read(source, sr, offset, duration) for source in find_sources(files)}
+        rate = _one_rate({rate for _, rate in clean.values()})
+        names = [REFERENCE, _UNRESTORED, *(variant.label for variant in variants)]
+        excerpts = {name: dict.fromkeys(names, x) for name, (x, _) in clean.items()}
+        cls(excerpts, rate, **options)  # what it would refuse, it refuses before the work
+        with start_work(1, progress, "listening test") as work:
+            runs = list(itertools.product(excerpts.values(), variants))
+            for done, (versions, variant) in enumerate(runs, 1):
+                how: dict[str, Any] = {"level": level, "options": variant.options, "seed": seed}
+                result = trial(versions[REFERENCE], rate, task, variant.restorer, **how)
+                versions |= {_UNRESTORED: result.damaged, variant.label: result.restored}
+                work.report(done / len(runs))
+        return cls(excerpts, rate, **options)
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Write the test as one NumPy archive, to hand to a class: all then hear the same."""
@@ -172,6 +222,21 @@ class ListeningTest:
         raise SparsekitError(
             f"{os.fspath(path)!r} is damaged: its sounds or names were changed after it was saved"
         )
+
+
+def _read(
+    source: Recording, sr: int | None, offset: float = 0, duration: float | None = None
+) -> tuple[np.ndarray, int]:
+    try:
+        return source.read(sr=sr, mono=False, offset=offset, duration=duration)
+    except SparsekitError as error:
+        raise SparsekitError(f"cannot use {source.name!r}: {error}") from None
+
+
+def _one_rate(rates: set[int]) -> int:
+    if len(rates) > 1:
+        raise SparsekitError(f"the files have the rates {sorted(rates)}; choose one with sr=")
+    return min(rates)
 
 
 def _systems(excerpts: Mapping[str, Mapping[str, ArrayLike]], anchors: Iterable[str]) -> list[str]:

@@ -7,6 +7,7 @@ lazy import pandas as pd
 lazy from matplotlib.axes import Axes
 
 from sparsekit.study._listening.statistics import complete, rating_summary
+from sparsekit.study._sweep.plot import new_axes
 
 _GRADES = ("Bad", "Poor", "Fair", "Good", "Excellent")
 
@@ -26,16 +27,13 @@ def plot_ratings(ratings: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     finished = complete(ratings)
     summary = rating_summary(finished)
     means = finished.pivot_table(index="listener", columns="condition", values="score")
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(figsize=(8, 4), layout="constrained")[1]
+    ax = ax or new_axes()
     roles = dict(zip(finished["condition"], finished["role"], strict=True))
     sideways = np.linspace(-0.3, -0.12, len(means))
     for place, row in enumerate(summary.itertuples()):
-        colour = "#0072B2" if roles[row.condition] == "system" else "#555555"
+        colour, marker = ("#0072B2", "o") if roles[row.condition] == "system" else ("#555555", "s")
         ax.plot(place + sideways, means[row.condition], ".", color=colour, alpha=0.4)
-        ax.errorbar(place, row.mean, row.high - row.mean, color=colour, marker="o", capsize=4)
+        ax.errorbar(place, row.mean, row.high - row.mean, color=colour, marker=marker, capsize=4)
     # A dollar sign would start maths.
     names = [textwrap.fill(str(name), 14).replace("$", r"\$") for name in summary["condition"]]
     ax.set_xticks(range(len(names)), names)

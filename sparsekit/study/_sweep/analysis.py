@@ -12,10 +12,18 @@ lazy import pandas as pd
 
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError, SparsekitWarning
+from sparsekit.study._sweep.table import level_of, task_of
 
 
-def sweep_summary(table: pd.DataFrame, score: str = "sdr_gain") -> pd.DataFrame:
+def sweep_summary(table: pd.DataFrame, score: str | None = None) -> pd.DataFrame:
     """Each variant's mean score over the files, at each level.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `sweep`, `benchmark` or `read_results`.
+    score : str, optional
+        A column. By default "sdr_gain"; for the benchmark of gaps, "gap_sdr".
 
     Returns
     -------
@@ -31,25 +39,24 @@ def sweep_summary(table: pd.DataFrame, score: str = "sdr_gain") -> pd.DataFrame:
     >>> sweep_summary(table).set_index("variant")["mean"].to_dict()
     {'plain': 6.0, 'social': 8.0}
     """
-    rows = []
-    for (level, variant), scores in _per_file(table, score).groupby(level=[0, 1], sort=False):
+    rows, score = [], score_of(table, score)
+    for (level, variant), scores in per_file(table, score).groupby(level=[0, 1], sort=False):
         present = scores.dropna().to_numpy()
         row = {"level": level, "variant": variant, "files": len(present)}
         rows.append(row | {"missing": len(scores) - len(present)} | _estimate(present))
-    return pd.DataFrame(rows).sort_values("level", kind="stable", ignore_index=True)
+    summary = pd.DataFrame(rows).sort_values("level", kind="stable", ignore_index=True)
+    return _described(summary, table, score)
 
 
 def paired_tests(
-    table: pd.DataFrame, score: str = "sdr_gain", *, baseline: str | None = None
+    table: pd.DataFrame, score: str | None = None, *, baseline: str | None = None
 ) -> pd.DataFrame:
     """t = mean(d) / (std(d) / √n), where d is the difference of two variants on each of n files.
 
     Parameters
     ----------
-    table : pandas.DataFrame
-        From `sweep` or `read_results`.
-    score : str
-        The column to compare.
+    table, score
+        As for `sweep_summary`.
     baseline : str, optional
         Compare each variant with this one. By default every pair is compared.
 
@@ -69,7 +76,8 @@ def paired_tests(
     >>> paired_tests(table, baseline="plain")[["difference", "p"]].round(3).values.tolist()
     [[2.0, 0.074]]
     """
-    scores = _per_file(table, score)
+    score = score_of(table, score)
+    scores = per_file(table, score)
     variants = list(table["variant"].unique())
     if len(variants) < 2:
         raise SparsekitError("a paired test needs two methods, or two points of a grid")
@@ -90,10 +98,25 @@ def paired_tests(
             row |= {"low": estimate["low"], "high": estimate["high"]}
             rows.append(row | {"wins": int(np.sum(differences > 0))} | _p_values(differences))
     tests = pd.DataFrame(rows)
-    return tests.assign(p_holm=_holm(tests["p"].to_numpy()))
+    return _described(tests.assign(p_holm=_holm(tests["p"].to_numpy())), table, score)
 
 
-def _per_file(table: pd.DataFrame, score: str) -> pd.Series:
+def score_of(table: pd.DataFrame, score: str | None) -> str:
+    """The column to read. Published rows may have no other than their task's own."""
+    if score is not None:
+        return score
+    is_benchmark = "published_in" in getattr(table, "columns", ()) and len(table)
+    task = task_of(table["task"].iloc[0]) if is_benchmark else None
+    return task.score.column if task else "sdr_gain"
+
+
+def _described(summary: pd.DataFrame, table: pd.DataFrame, score: str) -> pd.DataFrame:
+    """Tell the summary what its numbers are, for the headings of a printed table."""
+    summary.attrs = {"score": score, "level": level_of(table).label if "task" in table else "Level"}
+    return summary
+
+
+def per_file(table: pd.DataFrame, score: str) -> pd.Series:
     """Scores by (level, variant, file); NaN where there is none."""
     keys = ["level", "variant", "file"]
     if not {*keys} <= {*getattr(table, "columns", ())}:

@@ -14,7 +14,7 @@ import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, LazyImportType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,10 @@ _LIBRARY_FOLDERS = [
     )
 ]
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
-_CLASS_NOISE = {"__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__"}
+_CLASS_NOISE = {
+    *("__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__"),
+    *("__annotate_func__", "__annotations_cache__", "__dataclass_fields__"),
+}
 
 
 class Fingerprint:
@@ -82,7 +85,8 @@ class Fingerprint:
             return [value.__bases__, members]
         if isinstance(value, property):
             return [value.fget]
-        if "__wrapped__" in getattr(value, "__dict__", ()) or isinstance(value, classmethod):
+        is_method = isinstance(value, classmethod | staticmethod)
+        if is_method or "__wrapped__" in getattr(value, "__dict__", ()):
             return [value.__wrapped__]  # compiled or cached: the wrapper's own state comes and goes
         try:
             recipe = value.__reduce_ex__(4)
@@ -103,9 +107,11 @@ class Fingerprint:
         used: dict[str, Any] = {}
         for operation, name in _instructions(function.__code__):
             if operation in ("LOAD_GLOBAL", "LOAD_NAME") and name in function.__globals__:
-                used[name] = function.__globals__[name]
+                used[name] = global_of(function, name)
             elif operation == "IMPORT_NAME":
                 used[f"import {name}"] = _own_source(name)
+        if hasattr(function, "_declaration"):
+            used["steps.shrinkage"] = function._declaration
         return [function.__code__, function.__defaults__, function.__kwdefaults__, enclosed, used]
 
     def _module(self, module: ModuleType) -> list[Any]:
@@ -116,12 +122,25 @@ class Fingerprint:
         return [{name: v for name, v in vars(module).items() if not name.startswith("__")}]
 
     def _is_installed(self, name: str) -> bool:
-        if name == "__main__" or name not in sys.modules:
-            return False
-        if _is_library(getattr(sys.modules[name], "__file__", None)):
-            return True
-        self.own_modules.add(name)
+        installed = is_installed(name)
+        if not installed and name != "__main__" and name in sys.modules:
+            self.own_modules.add(name)
+        return installed
+
+
+def is_installed(module: str) -> bool:
+    """Whether a module is a library's, and not the user's own."""
+    if module == "__main__" or module not in sys.modules:
         return False
+    return _is_library(getattr(sys.modules[module], "__file__", None))
+
+
+def global_of(function: FunctionType, name: str) -> Any:
+    """What a global name means to a function, even if it is a lazy import not yet used."""
+    value = function.__globals__[name]
+    with suppress(ImportError):
+        return value.resolve() if isinstance(value, LazyImportType) else value
+    return None
 
 
 def _instructions(code: CodeType) -> Iterator[tuple[str, Any]]:

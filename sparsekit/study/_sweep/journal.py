@@ -2,7 +2,7 @@
 
 Each line of the record is one JSON object: {"format": n} first, then {"plan": ...} whenever the
 request changes, {"run": key, "row": ...} for each finished run, and {"table": digest} for each
-results.csv written, by which we tell our own table from one that a user saved.
+results.csv or provenance.md written, by which we tell our own from one that a user saved.
 """
 
 import hashlib
@@ -19,9 +19,10 @@ from sparsekit._atomic import atomic_write
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.study._stored import Damaged, check_format, parse_json
 from sparsekit.study._sweep.plan import SweepPlan
+from sparsekit.study._sweep.provenance import provenance
 from sparsekit.study._sweep.table import FORMAT, Row, to_csv
 
-RECORD, TABLE = "runs.jsonl", "results.csv"
+RECORD, TABLE, PROVENANCE = "runs.jsonl", "results.csv", "provenance.md"
 _LOCK = ".lock"
 
 
@@ -32,6 +33,7 @@ class Journal:
         self.folder = folder
         self.plan: dict[str, Any] = {"runs": []}
         self.rows: dict[str, Row] = {}
+        self.versions: dict[str, dict[str, str]] = {}  # under which each run was made
         self.tables: set[str] = set()
         self.file: IO[bytes] | None = None
         self.whole_bytes = 0
@@ -39,19 +41,24 @@ class Journal:
             self._read(folder / RECORD)
 
     def table(self) -> list[Row]:
-        """The latest plan's rows, in its order."""
-        return [self.rows[key] for key in self.plan["runs"] if key in self.rows]
+        """The latest plan's rows, in its order, and the published ones of a benchmark."""
+        rows = [self.rows[key] for key in self.plan["runs"] if key in self.rows]
+        return rows + list(self.plan.get("published", ()))
 
     def succeeded(self, key: str) -> bool:
         return key in self.rows and not self.rows[key].get("error")
 
     def adopt(self, plan: SweepPlan, *, force: bool) -> None:
-        """Make ``plan`` the current one. It may add to the earlier one, but not contradict it."""
+        """Make ``plan`` the current one. It may add to the earlier one, but not contradict it.
+
+        The exception is a method whose code was edited, which is run again.
+        """
         if plan.record == self.plan:
             return
         earlier = set(filter(self.succeeded, self.plan["runs"]))
         stale = earlier - set(plan.record["runs"])
-        if stale and not force:
+        edited = plan.edited_since(self.plan) if stale else ""
+        if stale and not (force or edited):
             raise SparsekitError(
                 f"{str(self.folder)!r} holds {len(stale)} results that do not belong to this sweep "
                 f"({plan.changes_since(self.plan)}). Choose another folder, or pass force=True "
@@ -59,10 +66,16 @@ class Journal:
             )
         if stale:
             self.export()
-            self._set_aside("earlier", f"{len(stale)} results no longer belong to the sweep")
+            why = f"{len(stale)} results no longer belong to the sweep"
+            why = (
+                f"the code of {edited} changed, so {len(stale)} runs are made again"
+                if edited
+                else why
+            )
+            self._set_aside([TABLE, PROVENANCE], "earlier", why)
         elif earlier and (added := set(plan.record["runs"]) - set(self.plan["runs"])):
             notice = f"adding {len(added)} runs to the {len(earlier)} in {str(self.folder)!r}"
-            warnings.warn(notice, SparsekitWarning, stacklevel=3)
+            warnings.warn(notice, SparsekitWarning, stacklevel=4)
         self.append({"plan": plan.record})
 
     def append(self, entry: dict[str, Any]) -> None:
@@ -73,10 +86,15 @@ class Journal:
         self._apply(entry)
 
     def export(self) -> None:
-        """Bring results.csv up to date, keeping a version that the user has saved."""
+        """Bring results.csv and provenance.md up to date, keeping what the user has saved."""
         if self.folder is None:
             return
-        path, content = self.folder / TABLE, to_csv(self.table())
+        self._write(self.folder / TABLE, to_csv(self.table()))
+        if "call" in self.plan:
+            versions = [self.versions[key] for key in self.plan["runs"] if key in self.versions]
+            self._write(self.folder / PROVENANCE, provenance(self.plan, versions).encode())
+
+    def _write(self, path: Path, content: bytes) -> None:
         if _digest(content) not in self.tables:
             self.append({"table": _digest(content)})  # first, in case we are killed in between
         try:
@@ -84,23 +102,28 @@ class Journal:
                 return
             with atomic_write(path, overwrite=True) as scratch:
                 scratch.write_bytes(content)
-                if self.table_was_edited():
-                    self._set_aside("edited", f"{TABLE} was changed by another program")
+                if self.was_edited(path.name):
+                    why = f"{path.name} was changed by another program"
+                    self._set_aside([path.name], "edited", why)
         except PermissionError:  # Windows, while a spreadsheet has it open
             notice = (
                 f"cannot update {str(path)!r}: close it and run the sweep again; no run is lost"
             )
             warnings.warn(notice, SparsekitWarning, stacklevel=3)
 
-    def table_was_edited(self) -> bool:
-        path = Path(self.folder or "", TABLE)
+    def was_edited(self, name: str) -> bool:
+        path = Path(self.folder or "", name)
         return path.is_file() and _digest(path.read_bytes()) not in self.tables
 
-    def _set_aside(self, kind: str, why: str) -> None:
-        table = Path(self.folder or "", TABLE)
-        names = (table.with_stem(f"results.{kind}-{n}") for n in itertools.count(1))
-        kept = table.rename(next(name for name in names if not os.path.lexists(name)))
-        warnings.warn(f"{why}; that table is kept as {str(kept)!r}", SparsekitWarning, stacklevel=4)
+    def _set_aside(self, names: list[str], kind: str, why: str) -> None:
+        paths = [path for name in names if (path := Path(self.folder or "", name)).exists()]
+        for number in itertools.count(1):
+            kept = {path: path.with_stem(f"{path.stem}.{kind}-{number}") for path in paths}
+            if not any(map(os.path.lexists, kept.values())):
+                break
+        first, *_ = [path.rename(target) for path, target in kept.items()]
+        notice = f"{why}; the {kind} version is kept as {str(first)!r}"
+        warnings.warn(notice, SparsekitWarning, stacklevel=5)
 
     def _read(self, path: Path) -> None:
         with path.open("rb") as lines:
@@ -134,6 +157,7 @@ class Journal:
             self.tables.add(entry["table"])
         elif "format" not in entry:
             self.rows[entry["run"]] = entry["row"]
+            self.versions[entry["run"]] = self.plan.get("versions", {})
 
 
 @contextmanager

@@ -9,9 +9,12 @@ from functools import cached_property
 from typing import Any
 
 from sparsekit._version import __version__
+from sparsekit.study._sweep.fingerprint import Fingerprint
 from sparsekit.study._sweep.sources import Recording
 from sparsekit.study._sweep.table import FORMAT, Row, grid_column
 from sparsekit.study._sweep.variants import Variant
+from sparsekit.study._trial import as_json
+from sparsekit.tasks import Task
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Run:
         """Changes with anything that can change the run's result."""
         file, variant = self.source, self.variant
         inputs = [file.name, file.digest, self.level, self.seed, variant.label, variant.digest]
+        inputs += [Fingerprint(file.damage).digest] if file.damage else []
         return hashlib.sha256(json.dumps([self.setup.stored(), inputs]).encode()).hexdigest()[:16]
 
     def row(self, outcome: Row) -> Row:
@@ -64,16 +68,22 @@ class Run:
 
 
 class SweepPlan:
-    """Files × levels × seeds × variants, file by file so that each is read once."""
+    """Files × levels × seeds × variants, file by file so that each is read once.
+
+    ``arguments`` are the checked keywords that make it again, and ``record`` is what is stored.
+    """
 
     def __init__(
         self,
+        task: Task,
         setup: Setup,
         sources: list[Recording],
         levels: list[float],
         seeds: list[int],
         variants: list[Variant],
+        arguments: dict[str, Any],
     ) -> None:
+        self.task, self.arguments = task, arguments
         self.runs = [
             Run(setup, *each) for each in itertools.product(sources, levels, seeds, variants)
         ]
@@ -81,10 +91,21 @@ class SweepPlan:
             "settings": json.loads(json.dumps(setup.stored())),
             "files": {source.name: source.digest for source in sources},
             "methods": {variant.label: variant.digest for variant in variants},
+            "options": {v.label: as_json([v.restorer, v.options]) for v in variants},
             "levels": levels,
             "seeds": seeds,
             "runs": [run.key for run in self.runs],
         }
+
+    def edited_since(self, earlier: dict[str, Any]) -> str:
+        """The methods whose code was edited, if all that an earlier plan had is otherwise here."""
+        now = self.record
+        same_call = earlier.get("options", {}).items() <= now["options"].items()
+        unedited = earlier | {"methods": {n: now["methods"].get(n) for n in earlier["methods"]}}
+        if "options" not in earlier or not same_call or self.changes_since(unedited):
+            return ""
+        edited = [name for name, was in earlier["methods"].items() if now["methods"][name] != was]
+        return _some(edited)
 
     def changes_since(self, earlier: dict[str, Any]) -> str:
         """In words, what an earlier plan had that this one lacks."""

@@ -47,7 +47,7 @@ def read_results(path: str | os.PathLike[str], *, encoding: str | None = None) -
     try:
         if (path / RECORD).is_file():
             journal = Journal(path)
-            if journal.table_was_edited():
+            if journal.was_edited(TABLE):
                 notice = f"{TABLE} was edited; these are the sweep's own results, without the edits"
                 warnings.warn(notice, SparsekitWarning, stacklevel=2)
             return to_frame(journal.table())

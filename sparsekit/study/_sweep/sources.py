@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ class Recording:
     name: str
     digest: str
     content: Path | tuple[np.ndarray, int]
+    damage: Callable[..., Any] | None = None  # where a benchmark lays it down for each file
 
     def read(
         self, *, sr: int | None, mono: bool, offset: float, duration: float | None

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -27,12 +28,23 @@ from sparsekit.study._sweep.fingerprint import Fingerprint
 from sparsekit.study._sweep.job import Job, failure
 from sparsekit.study._sweep.journal import Journal, open_journal
 from sparsekit.study._sweep.plan import Run, Setup, SweepPlan
-from sparsekit.study._sweep.sources import Files, find_sources, printable
+from sparsekit.study._sweep.provenance import call_as_code, installed_versions
+from sparsekit.study._sweep.sources import Files, Recording, find_sources, printable
 from sparsekit.study._sweep.table import Row, to_frame
-from sparsekit.study._sweep.variants import MAX_RUNS, Methods, check_size, expand, parameters_of
+from sparsekit.study._sweep.variants import (
+    MAX_RUNS,
+    Methods,
+    axes_of,
+    check_size,
+    expand,
+    labelled_methods,
+    parameters_of,
+)
 from sparsekit.study._sweep.workers import Cluster, InProcess, Pool, Processes
 from sparsekit.study._trial import MEASURES
 from sparsekit.tasks import Task, get_task
+
+_SETTINGS = "measures", "blind", "sr", "mono", "offset", "duration"
 
 
 def sweep(
@@ -75,7 +87,8 @@ def sweep(
         The SDR of the clipped or noisy signal in dB, the length of each gap in ms, or the bits.
     grid : {option: values}, optional
         Each method runs at every combination of the options that it has, ``preset`` included.
-        Give arrays and functions names: ``{"pattern": {"wide": array}}``.
+        Give arrays and functions names: ``{"shrinkage": {"mine": f}}``. A dotted name, such as
+        ``"shrinkage.p"``, is a parameter of that part.
     damage : function (x, level), optional
         For "restore": it returns the damaged audio and its projection, as `sparsekit.restore`
         takes it; or the audio alone, if the methods have the option ``projection``. It is also
@@ -90,8 +103,9 @@ def sweep(
     sr, mono, offset, duration
         How to read each recording, as in `sparsekit.load`.
     out : folder, optional
-        Each run is saved there as it ends, and the table as results.csv. The same call resumes an
-        interrupted sweep, and tries failed runs again.
+        Each run is saved there as it ends, the table as results.csv, and how to make it again as
+        provenance.md. The same call resumes an interrupted sweep. It tries failed runs again, and
+        those of a method or part whose code you have edited.
     force : bool
         If ``out`` holds results of other files, methods or settings, set them aside and go on.
     workers : int, optional
@@ -115,12 +129,39 @@ def sweep(
     >>> len(table), bool((table["sdr_gain"] > 1).all())
     (4, True)
     """
+    if isinstance(files, Iterator):
+        files = list(files)  # it is read twice
+    plan = make_plan(
+        partial(find_sources, files), task, methods, levels, grid, measures, blind,
+        damage=damage, seeds=seeds, sr=sr, mono=mono, offset=offset, duration=duration,
+    )  # fmt: skip
+    return carry_out(plan, ("sweep", files), out, force, workers, scheduler, progress)
+
+
+def make_plan(
+    find: Callable[[], list[Recording]],
+    task: str | Task,
+    methods: Methods,
+    levels: float | Iterable[float],
+    grid: Mapping[str, Any] | None,
+    measures: str | Iterable[str],
+    blind: bool,
+    *,
+    damage: Callable[..., Any] | None = None,
+    seeds: int | Iterable[int] = 0,
+    sr: int | None = None,
+    mono: bool = False,
+    offset: float = 0.0,
+    duration: float | None = None,
+) -> SweepPlan:
+    """Check a sweep's arguments. ``find`` comes last, because it reads every recording."""
     wanted = _distinct(
         measures, "measures", lambda name: one_of(name, ("sdr", *MEASURES), "measure")
     )
     task = get_task(task)
     ours = task.name in TASKS and task is get_task(task.name)
     own = Fingerprint(damage if ours else (task, damage))
+    arguments: dict[str, Any] = {"task": task.name if ours else task}
     task = _with_damage(task, damage, blind)
     setup = Setup(
         task=task.name,
@@ -138,15 +179,42 @@ def sweep(
         raise SparsekitError("give at least one level and one seed")
     if "pesq" in setup.measures:
         require_pesq()
+    labelled, axes = labelled_methods(methods), axes_of(grid)
+    variants = expand(task, labelled, axes, len(levels) * len(seeds))
+    variants = [replace(v, own_modules=v.own_modules | own.own_modules) for v in variants]
+    sources = find()
+    check_size(len(sources) * len(levels) * len(seeds) * len(variants))
+
+    arguments["methods"] = {name: pair if pair[1] else pair[0] for name, pair in labelled.items()}
+    arguments["levels"] = levels
+    optional = {
+        "grid": {k: axis if str in map(type, axis) else list(axis) for k, axis in axes.items()},
+        "damage": damage,
+        "seeds": seeds != [0] and seeds,
+        **{name: getattr(setup, name) for name in _SETTINGS},
+    }
+    arguments |= {name: value for name, value in optional.items() if value}
+    return SweepPlan(task, setup, sources, levels, seeds, variants, arguments)
+
+
+def carry_out(
+    plan: SweepPlan,
+    call: tuple[str, Any],
+    out: str | os.PathLike[str] | None,
+    force: bool,
+    workers: int | None,
+    scheduler: Any,
+    progress: Progress,
+) -> pd.DataFrame:
+    """Make the runs that ``out`` lacks. ``call`` is the user's function and its first argument."""
     if workers is not None and scheduler is not None:
         raise SparsekitError("give workers or a scheduler, not both: a cluster has its own workers")
     count = core_count() if workers is None else as_integer(workers, "workers", 1, 1024)
-    variants = expand(task, methods, grid, len(levels) * len(seeds))
-    variants = [replace(v, own_modules=v.own_modules | own.own_modules) for v in variants]
-    sources = find_sources(files)
-    check_size(len(sources) * len(levels) * len(seeds) * len(variants))
-    plan = SweepPlan(setup, sources, levels, seeds, variants)
-
+    if out is not None:
+        plan.record |= {
+            "call": call_as_code(*call, plan.arguments),
+            "versions": installed_versions(),
+        }
     with (
         closing(_pool(count, scheduler)) as pool,
         start_work(1, progress, "sweep") as work,
@@ -156,7 +224,7 @@ def sweep(
         pending = [run for run in plan.runs if not journal.succeeded(run.key)]
         done = len(plan.runs) - len(pending)
         with _exporting(journal) as export_now_and_then:
-            for run, outcome in _outcomes(pending, pool, task):
+            for run, outcome in _outcomes(pending, pool, plan.task):
                 journal.append({"run": run.key, "row": run.row(outcome)})
                 export_now_and_then()
                 done += 1
@@ -164,10 +232,10 @@ def sweep(
         rows = journal.table()
     if failed := [row for row in rows if row.get("error")]:
         warnings.warn(
-            f"{len(failed)} of {len(rows)} runs failed (see the column 'error'). The first is "
+            f"{len(failed)} of {len(plan.runs)} runs failed (see the column 'error'). The first is "
             f"{failed[0]['variant']} on {failed[0]['file']!r}: {failed[0]['error']}",
             SparsekitWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return to_frame(rows)
 
@@ -243,10 +311,11 @@ def _outcomes(runs: list[Run], pool: Pool, task: Task) -> Iterator[tuple[Run, Ro
         ours = [str(w.message) for w in caught if w.category is SparsekitWarning]
         file_notes[name] = printable(" ".join(ours))
         for notice in ours:
-            warnings.warn(notice, SparsekitWarning, stacklevel=3)
+            warnings.warn(notice, SparsekitWarning, stacklevel=4)
+        own_task = replace(task, damage=source.damage) if source.damage else task
         for run in of_file:
             method, options = run.variant.restorer, run.variant.options
-            pool.submit(run, Job(how, task, x, sr, run.level, run.seed, method, options))
+            pool.submit(run, Job(how, own_task, x, sr, run.level, run.seed, method, options))
             in_flight += 1
             while in_flight and not pool.has_room():
                 yield from collect()

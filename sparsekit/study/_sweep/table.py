@@ -9,7 +9,7 @@ from typing import Any
 lazy import pandas as pd
 
 from sparsekit.study._trial import MEASURES
-from sparsekit.tasks import Task, list_tasks
+from sparsekit.tasks import Level, Task, list_tasks
 
 Row = dict[str, Any]
 
@@ -19,10 +19,10 @@ _TRAILING = (
     *("input_sdr", "sdr", "sdr_gain", "clipped_snr", "gap_sdr", "task_score"),
     *(column for name in MEASURES for column in (f"input_{name}", name, f"{name}_gain")),
     *("clip_level", "clipped_share", "sigma", "sr", "duration", "seconds", "cpu_seconds"),
-    *("time_ratio", "iterations", "error", "notes", "settings", "version"),
+    *("time_ratio", "iterations", "published_in", "error", "notes", "settings", "version"),
 )
 _ALWAYS = {*_LEADING, "input_sdr", "sdr", "sdr_gain", "time_ratio", "iterations", *_TRAILING[-4:]}
-TEXT = {"task", "file", "category", "method", "variant", "error", "notes", "settings", "version"}
+TEXT = {"task", "file", "category", "method", "variant", *_TRAILING[-5:]}
 NUMBERS = {*_LEADING, *_TRAILING} - TEXT
 _WHOLE_NUMBERS = ("format", "seed")
 
@@ -44,6 +44,12 @@ def grid_column(option: str) -> str:
 def task_of(name: Any) -> Task | None:
     """The record of a table's task, unless it was a user's own that is not registered now."""
     return next((task for task in list_tasks() if task.name == name), None)
+
+
+def level_of(table: pd.DataFrame) -> Level:
+    """What a table's levels measure."""
+    task = task_of(table["task"].iloc[0]) if "task" in table else list_tasks()[0]
+    return task.level if task else Level("Level of the damage", "", -math.inf, math.inf)
 
 
 def escape(text: str) -> str:

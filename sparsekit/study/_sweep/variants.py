@@ -4,20 +4,22 @@ import inspect
 import itertools
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from sparsekit._calling import name_of, wanted_by
 from sparsekit._checks import as_list, one_of
+from sparsekit._parts import bind, named, parameters
 from sparsekit.errors import SparsekitError, SparsekitWarning
 from sparsekit.study._sweep.fingerprint import Fingerprint
 from sparsekit.study._trial import Restorer
-from sparsekit.tasks import Task, get_task
+from sparsekit.tasks import Task
 
 Methods = Restorer | Iterable[Restorer] | Mapping[str, Restorer | tuple[Restorer, dict[str, Any]]]
+
+Labelled = dict[str, tuple[Restorer, dict[str, Any]]]
+Axes = dict[str, dict[Any, Any]]  # for each option, its values by what the table shows for them
 
 MAX_RUNS = 1_000_000
 
@@ -47,28 +49,29 @@ def check_size(runs: int) -> None:
         )
 
 
-def expand(
-    task: str | Task, methods: Methods, grid: Mapping[str, Any] | None, runs_each: int = 1
-) -> list[Variant]:
-    """Check every name and value now, rather than hours into the sweep."""
+def axes_of(grid: Mapping[str, Any] | None) -> Axes:
     if grid is not None and not isinstance(grid, Mapping):
         raise SparsekitError("grid must be a dict such as {'redundancy': [1, 2, 4]}")
-    axes = {name: _axis(name, values) for name, values in (grid or {}).items()}
+    return {str(name): named(values, name, MAX_RUNS) for name, values in (grid or {}).items()}
+
+
+def expand(task: Task, methods: Labelled, axes: Axes, runs_each: int = 1) -> list[Variant]:
+    """Check every name and value now, rather than hours into the sweep."""
     variants: list[Variant] = []
     known = set()
     notices: dict[tuple[str, str], str] = {}
-    for label, (restorer, fixed) in _labelled(methods).items():
+    for label, (restorer, fixed) in methods.items():
         names = _option_names(task, restorer, [*axes, *fixed])
         known.update(names)
-        own_axes = {name: axis for name, axis in axes.items() if name in names}
+        own_axes = {name: axis for name, axis in axes.items() if name.partition(".")[0] in names}
         if twice := own_axes.keys() & fixed.keys():
             raise SparsekitError(f"{min(twice)} is both in the grid and fixed for {label}")
         check_size(runs_each * (len(variants) + math.prod(map(len, own_axes.values()))))
-        for choice in itertools.product(*own_axes.values()):
-            point = {name: shown for name, (shown, _) in zip(own_axes, choice, strict=True)}
-            options = fixed | {name: v for name, (_, v) in zip(own_axes, choice, strict=True)}
+        for point, keywords in _points(own_axes, fixed):
+            known.update(parameters(keywords))
+            options = bind(keywords)
             if isinstance(restorer, str):
-                for name, reason in get_task(task).method(restorer).idle_options(**options).items():
+                for name, reason in task.method(restorer).idle_options(**options).items():
                     if name in options:
                         notices[label, name] = f"{name} has no effect on {label}, because {reason}"
             for name in options:
@@ -79,8 +82,27 @@ def expand(
     for name in axes:
         one_of(name, sorted(known), "grid option")
     for notice in notices.values():
-        warnings.warn(notice, SparsekitWarning, stacklevel=3)
+        warnings.warn(notice, SparsekitWarning, stacklevel=4)
     return variants
+
+
+def _points(axes: Axes, fixed: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each combination as the table shows it, and as keywords.
+
+    A part runs over the parameters that it has, as a method does over its options.
+    """
+
+    def values(point: dict[str, Any]) -> dict[str, Any]:
+        return fixed | {name: axes[name][label] for name, label in point.items()}
+
+    def combinations(names: list[str]) -> Iterator[dict[str, Any]]:
+        for labels in itertools.product(*(axes[name] for name in names)):
+            yield dict(zip(names, labels, strict=True))
+
+    for point in combinations([name for name in axes if "." not in name]):
+        theirs = parameters(values(point))
+        for within in combinations([name for name in axes if name in theirs]):
+            yield point | within, values(point | within)
 
 
 def parameters_of(
@@ -96,7 +118,7 @@ def parameters_of(
         ) from None
 
 
-def _labelled(methods: Methods) -> dict[str, tuple[Restorer, dict[str, Any]]]:
+def labelled_methods(methods: Methods) -> Labelled:
     pairs: list[tuple[Any, Any]]
     if isinstance(methods, Mapping):
         pairs = list(methods.items())
@@ -120,36 +142,9 @@ def _labelled(methods: Methods) -> dict[str, tuple[Restorer, dict[str, Any]]]:
     return labelled
 
 
-def _option_names(task: str | Task, restorer: Restorer, wanted: list[str]) -> list[str]:
+def _option_names(task: Task, restorer: Restorer, wanted: list[str]) -> list[str]:
     if isinstance(restorer, str):
-        return ["preset", *get_task(task).method(restorer).options]
-    parameters = parameters_of(restorer)
-    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
-    return wanted if takes_any else list(parameters)
-
-
-def _axis(name: str, values: Any) -> list[tuple[Any, Any]]:
-    """Each value beside what the table shows for it."""
-    if isinstance(values, Mapping):
-        axis = [(str(label), value) for label, value in values.items()]
-    else:
-        listed = as_list(values, f"{name} in the grid", MAX_RUNS)
-        plain = [v.item() if isinstance(v, np.generic) else v for v in listed]
-        axis = [(_shown(value), value) for value in plain]
-    if not axis:
-        raise SparsekitError(f"the grid has no value for {name}")
-    shown = [label for label, _ in axis]
-    if len(set(shown)) < len(shown):
-        raise SparsekitError(
-            f"two values of {name} in the grid would look alike in the table; drop one, or name "
-            f"each: {{{name!r}: {{'label': value}}}}"
-        )
-    return axis
-
-
-def _shown(value: Any) -> Any:
-    if isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, list | tuple):
-        return "+".join(str(_shown(item)) for item in value)
-    return "none" if value is None else name_of(value)
+        return ["preset", *task.method(restorer).options]
+    own = parameters_of(restorer)
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in own.values())
+    return [name for name in wanted if "." not in name] if takes_any else list(own)

@@ -115,7 +115,7 @@ class Cluster:
             raise SparsekitError(f"cannot reach a scheduler at {scheduler!r}: {error}") from None
         self.threads = self._count_threads()
         if not self.threads:
-            warnings.warn("the cluster has no workers yet; waiting", SparsekitWarning, stacklevel=4)
+            warnings.warn("the cluster has no workers yet; waiting", SparsekitWarning, stacklevel=5)
 
     def has_room(self) -> bool:
         return len(self.busy) < 2 * max(1, self.threads)

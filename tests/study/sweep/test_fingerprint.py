@@ -7,6 +7,7 @@ from sparsekit.study._sweep.fingerprint import Fingerprint
 
 CELL = """
 import functools, threading
+lazy import colorsys
 import numpy as np
 import sparsekit as sk
 WEIGHTS, NAMES, LOCK, unrelated = np.ones(3), {"a", "b", "c"}, threading.Lock(), 1
@@ -16,10 +17,16 @@ def helper(n):
     return helper(n - 1) if n else 10
 
 class Model:
+    "Docstring."
+    depth: int
     def __init__(self, depth):
         self.depth = depth
     def apply(self, y):
-        return y + 20
+        return y + 20 + self.shift()
+    @staticmethod
+    @sk.steps.shrinkage(strength="kept")
+    def shift():
+        return colorsys.ONE_THIRD * 80
 
 def make(scale):
     model = Model(30)
@@ -45,12 +52,16 @@ def digest(source, cell="<cell 1>"):
 
 def test_comments_cell_names_caches_and_unused_globals_do_not_count():
     edited = "# a comment\n\n" + CELL.replace("Docstring", "Other").replace("(), 1", "(), 2")
-    assert digest(edited + "helper(3)", "<cell 9>") == digest(CELL)
+    assert digest(edited + "helper(3), Model.shift(), Model.__annotations__", "<cell 9>") == digest(
+        CELL
+    )
 
 
-@pytest.mark.parametrize("old", ["10", "20", "30", "40", "50", "60", "70", "(3", "ones", "clip"])
+@pytest.mark.parametrize(
+    "old", ["10", "20", "30", "40", "50", "60", "70", "80", "(3", "ones", "clip", "kept"]
+)
 def test_any_change_that_the_method_can_see_counts(old):
-    new = {"ones": "zeros", "clip": "declip"}.get(old, old + "1")
+    new = {"ones": "zeros", "clip": "declip", "kept": "dropped"}.get(old, old + "1")
     assert digest(CELL.replace(old, new)) != digest(CELL)
 
 

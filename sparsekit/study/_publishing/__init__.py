@@ -1,0 +1,1 @@
+"""From a method to a paper: published benchmarks, tables and figures."""
