@@ -1,11 +1,14 @@
 """Restoring a folder: which files, to which names, and how each one went."""
 
+import hashlib
+import json
 import os
 import sys
 import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from sparsekit.audio.files import AUDIO_ENDINGS, AudioReader
@@ -18,29 +21,72 @@ _FAILED, _SKIPPED = "failed", "skipped"
 Restore = Callable[[str, str], tuple[bool, list[str]]]
 
 
+class _Results:
+    """What was written into an OUT that lies inside IN, where a file may also be an original."""
+
+    NAME, VERSION = ".sparsekit-results", 1
+
+    def __init__(self, out: Path) -> None:
+        self._out, self._digests = out, dict[str, str]()
+        with suppress(FileNotFoundError):
+            for line in (out / self.NAME).read_bytes().splitlines():
+                with suppress(ValueError, KeyError, TypeError):  # then its file is not replaced
+                    if (entry := json.loads(line))["version"] == self.VERSION:
+                        self._digests[entry["name"]] = entry["sha256"]
+
+    def __contains__(self, name: Path) -> bool:
+        return name.as_posix() in self._digests
+
+    def is_unchanged(self, name: Path) -> bool:
+        return self._digests.get(name.as_posix()) == self._digest(name)
+
+    def add(self, name: Path) -> None:
+        entry = {"version": self.VERSION, "name": name.as_posix(), "sha256": self._digest(name)}
+        with open(self._out / self.NAME, "a", encoding="ascii") as file:
+            print(json.dumps(entry), file=file)
+
+    def _digest(self, name: Path) -> str:
+        with open(self._out / name, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def restore_folder(
     folder: Path, out: Path, ending: str, restore: Restore, *, force: bool, quiet: bool
 ) -> int:
     """Return 1 if any file failed, after trying them all."""
     _check(folder, out)
     outcomes: dict[Path, tuple[str, list[str]]] = {}
-    names = _recordings(folder, out, outcomes)
+    names, out_is_inside = _recordings(folder, out, outcomes)
     if not names:
         raise SparsekitError(f"the folder {str(folder)!r} holds no audio files that can be read")
     inputs = {os.path.realpath(folder / name) for name in names}
     out.mkdir(parents=True, exist_ok=True)
+    results = _Results(out) if out_is_inside else None
     try:
         for number, (name, new) in enumerate(_output_names(names, ending).items(), 1):
             source, target = folder / name, out / new
+            exists = os.path.isfile(target)
             if os.path.realpath(target) in inputs:
                 outcome, lines = _FAILED, [f"{str(target)!r} is one of the recordings"]
-            elif os.path.isfile(target) and os.path.exists(source) and not force:
+            elif (
+                exists
+                and results
+                and (new not in results or force and not results.is_unchanged(new))
+            ):
+                doubt = (
+                    "has changed since it was written" if new in results else "may be an original"
+                )
+                cure = "nothing but results is replaced inside IN; move it, or choose another OUT"
+                outcome, lines = _FAILED, [f"{str(target)!r} {doubt}, and {cure}"]
+            elif exists and os.path.exists(source) and not force:
                 changed = source.stat().st_mtime > target.stat().st_mtime
                 outcome, lines = _KEPT, ["The recording is newer than this result."] * changed
             else:
                 if not quiet:
                     print(f"[{number}/{len(names)}] {str(name)!r}", flush=True)
                 outcome, lines = _attempt(restore, source, target, quiet)
+                if results and outcome != _FAILED:
+                    results.add(new)
             if outcome == _FAILED:
                 print(f"sparsekit: error: {str(name)!r}: {lines[0]}", file=sys.stderr)
             elif new.stem != name.stem:
@@ -59,9 +105,14 @@ def _check(folder: Path, out: Path) -> None:
         raise SparsekitError("OUT must be another folder than IN; it may lie inside it")
 
 
-def _recordings(folder: Path, out: Path, outcomes: dict[Path, tuple[str, list[str]]]) -> list[Path]:
-    """The recordings, relative to the folder. What is passed over is noted in ``outcomes``."""
-    names, seen = [], {os.path.realpath(out), os.path.realpath(folder)}
+def _recordings(
+    folder: Path, out: Path, outcomes: dict[Path, tuple[str, list[str]]]
+) -> tuple[list[Path], bool]:
+    """The recordings, relative to the folder, and whether OUT lies inside it, if only by a link.
+
+    What is passed over is noted in ``outcomes``.
+    """
+    names, seen, to_out = [], {os.path.realpath(folder)}, []
 
     def visit(parent: Path) -> None:
         try:
@@ -73,7 +124,9 @@ def _recordings(folder: Path, out: Path, outcomes: dict[Path, tuple[str, list[st
         for name in (parent / e for e in entries if not e.startswith(".") and e != "__MACOSX"):
             path = folder / name
             if os.path.isdir(path):
-                if os.path.realpath(path) not in seen:  # a link may lead back
+                if out.exists() and path.samefile(out):
+                    to_out.append(name)
+                elif os.path.realpath(path) not in seen:  # a link may lead back
                     seen.add(os.path.realpath(path))
                     visit(name)
             elif name.suffix.lower() in AUDIO_ENDINGS or _holds_audio(path):
@@ -82,7 +135,9 @@ def _recordings(folder: Path, out: Path, outcomes: dict[Path, tuple[str, list[st
                 outcomes[name] = _SKIPPED, ["It is not audio that can be read."]
 
     visit(Path())
-    return names
+    for name in to_out:
+        outcomes[name] = _SKIPPED, ["It is OUT, so it is not searched."]
+    return names, bool(to_out) or any(str(parent) in seen for parent in out.resolve().parents)
 
 
 def _holds_audio(path: Path) -> bool:
@@ -143,5 +198,5 @@ def _summarise(outcomes: dict[Path, tuple[str, list[str]]], waiting: int, out: P
     totals += [f"left for the next run: {waiting}"] * bool(waiting)
     print(f"\n{'; '.join(totals).capitalize()}. The results are in {str(out)!r}.")
     if counts[_KEPT]:
-        print("--force replaces those that were done before.")
+        print("A file counts as done if its name is taken in OUT; --force replaces such files.")
     sys.stdout.flush()

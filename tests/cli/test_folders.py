@@ -26,7 +26,7 @@ def _hand_ins(tmp_path, monkeypatch):
 
 
 def results():
-    return {p.relative_to("in/out").as_posix() for p in Path("in/out").rglob("*") if p.is_file()}
+    return {p.relative_to("in/out").as_posix() for p in Path("in/out").rglob("[!.]*.*")}
 
 
 def test_a_bad_file_does_not_stop_the_rest(capsys):
@@ -59,8 +59,9 @@ def test_a_rerun_resumes_and_only_force_replaces(capsys, monkeypatch):
     assert main(DECLIP) == 0
     assert len(results()) == 3
     assert Path("in/out/a.flac.wav").read_text() == "mine"
-    assert main([*DECLIP, "--force", "--no-tags"]) == 0
-    assert len(sk.load("in/out/a.flac.wav")[0]) == len(X)
+    assert main([*DECLIP, "--force", "--no-tags"]) == 1
+    assert "has changed since it was written" in capsys.readouterr().err
+    assert Path("in/out/a.flac.wav").read_text() == "mine"
     assert soundfile.SoundFile("in/out/Zoë 1/-take.wav").title == ""
 
 
@@ -71,6 +72,30 @@ def test_force_never_replaces_a_recording():
     before = Path("in/b.wav").read_bytes()
     assert main(["declip", "in", ".", "--force", *DECLIP[3:]]) == 1
     assert Path("in/b.wav").read_bytes() == before
+
+
+def test_force_replaces_whatever_is_in_an_out_apart_from_in():
+    os.mkdir("out")
+    Path("out/a.flac.wav").write_text("old")
+    assert main(["declip", "in", "out", "--force", *DECLIP[3:]]) == 0
+    assert len(sk.load("out/a.flac.wav")[0]) == len(X)
+    assert not list(Path("out").glob(".*"))
+
+
+@pytest.mark.parametrize("out", ["in/day2", "in/.day2", "in/more/day2", "linked"])
+@pytest.mark.parametrize("force", [[], ["--force"]])
+def test_an_original_in_an_out_inside_in_is_never_replaced(capsys, out, force):
+    os.makedirs(out)
+    if out == "linked":
+        os.symlink("../linked", "in/day2")
+    sk.save("in/take.wav", X, SR)
+    sk.save(f"{out}/take.wav", X / 4, SR)
+    before = Path(out, "take.wav").read_bytes()
+    assert main(["declip", "in", out, *force, *DECLIP[3:]]) == 1
+    assert Path(out, "take.wav").read_bytes() == before
+    assert Path(out, "a.wav.wav").exists()
+    printed = capsys.readouterr()
+    assert "may be an original" in printed.err and "--force" not in printed.out + printed.err
 
 
 @pytest.mark.parametrize("words", ["in in", "in out --preset jazz", "in out --mask m.npy"])
