@@ -82,6 +82,16 @@ def test_a_mistake_is_named_and_writes_nothing(words, status, cause, capsys, tmp
         "Clicks\nstart,end\n1.5, 1.52,a;b\n,\n61,61.01",
         'Label;"End (s)";"Start (s)"\nx;1,52;1,5\ny;61,01;61',
         '"1,5","1,52"\n"0:01:01","61.01 s"',
+        "#,start,end\n1,1.5,1.52\n2,61,61.01",
+        "Nr,Onset,Offset\n1,1.5,1.52\n2,61,61.01",
+        "id start end\n1 1.5 1.52\n2 61 61.01",
+        "name Start Time (s) End Time (s)\ndoor 1.5 1.52\n#2 61 s 61.01 s",
+        "1.5s 1.52s\n61 s 61.01 s door",
+        "1.5 - 1.52\n1:01-1:01.01 door",
+        "Name,StartTime,EndTime\n#1,1.5,1.52\n# 3,7,7.1\n#2,61,61.01",
+        "\tstart\tend\tscore\n\t1.5\t1.52\t9\n1\t61\t61.01\t99",
+        "2024-03-05, side 2\ntmin;tmax\n1,5;1,52\n61;61,01",
+        "Clicks from start to end\n#7.5 7.6\n1.5 1.52 3\n# 10 ms each\n61 61.01",
     ],
 )
 def test_labels_are_read_as_editors_and_spreadsheets_save_them(text, encoding, tmp_path):
@@ -92,7 +102,7 @@ def test_labels_are_read_as_editors_and_spreadsheets_save_them(text, encoding, t
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("1.5\t1.5\tpoint", "line 1: a gap must end after"),
+        ("1.5\t1.5\tpoint", "line 1: .*a gap must end after"),
         ("1.5,1.6\nsoon,2", "line 2"),
         ("1.5\n", "line 1"),
         ("#VALUE!,1.6\n2,2.1", "line 1"),
@@ -100,6 +110,15 @@ def test_labels_are_read_as_editors_and_spreadsheets_save_them(text, encoding, t
         ("1,5,1,52", "decimals with a point"),
         ("start,length\n0.01,0.02", "a start and an end"),
         ("start_ms,end_ms\n1,2", "in seconds"),
+        ("start_msec,end_msec\n1.5,1.6", "line 1: .*in seconds"),
+        ("id startSample endSample\n1 1.5 1.6", "line 1: .*in seconds"),
+        ("start,end\n(ms),(ms)\n1.5,1.6", "line 2: .*in seconds"),
+        ("time,duration\n0.01,0.02", "line 1: .*a start and an end"),
+        ("1,1.1,1.12\n2,2.1,2.12", "line 1: .*row's number"),
+        ("Nr;Anfang;Schluss\n1;1,1;1,12", "line 2: .*row's number"),
+        ("#1,1.5,1.52\n2,2.1", "line 1"),
+        ("1.5ms 1.52ms\n2 2.1", "line 1"),
+        ("about 1.5 until 1.52\n2 2.1", "line 1"),
         ("", "lists no gap"),
     ],
 )
