@@ -7,14 +7,6 @@ from pathlib import Path
 from sparsekit._checks import MAX_CHANNELS, MAX_RATE, one_of
 from sparsekit.errors import SparsekitError
 
-# Ogg orders surround channels its own way. Its channel i is channel OGG_ORDER[n][i] of a WAV.
-OGG_ORDER = {
-    3: [0, 2, 1],
-    5: [0, 2, 1, 3, 4],
-    6: [0, 2, 1, 4, 5, 3],
-    7: [0, 2, 1, 5, 6, 4, 3],
-    8: [0, 2, 1, 6, 7, 4, 5, 3],
-}
 PCM_BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 FLOAT_BITS = {"FLOAT": 32, "DOUBLE": 64}
 # WAV and AIFF count their bytes in 32 bits. The margin is for the header and the tags.
@@ -82,6 +74,11 @@ def choose_format(
         rates = chosen.rates
         held = f"{rates[0]} to {rates[-1]}" if isinstance(rates, range) else str(rates)[1:-1]
         raise SparsekitError(f"{refusal}: {suffix} holds {held} Hz, not {sr} Hz; use .wav")
+    if chosen.container == "FLAC" and sr > 65_535 and sr % 10:
+        raise SparsekitError(
+            f"{refusal}: above 65535 Hz, {suffix} holds only multiples of 10 Hz, not {sr} Hz; "
+            "use .wav"
+        )
     if subtype is None:
         return chosen
     wanted = one_of(str(subtype).upper(), chosen.subtypes, f"{suffix} subtype")

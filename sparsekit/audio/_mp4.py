@@ -1,14 +1,13 @@
-"""Where the sound of an MP4 ends. AAC pads its last frame, and FFmpegs differ in cutting that."""
+"""The boxes of an MP4, and where its sound ends: AAC pads that, and FFmpegs cut it unevenly."""
 
 import io
-import struct
 from fractions import Fraction
-from typing import Any
+from typing import Any, BinaryIO
 
 _LONGEST_FRAME_SECONDS = 0.3
 
 
-def exact_end(edited: Any, whole: Any, file: io.FileIO) -> Fraction:
+def exact_end(edited: Any, whole: Any, file: BinaryIO) -> Fraction:
     """In seconds, from the stream opened with its edit list and without.
 
     The list counts in the movie's ticks, often milliseconds. Within a tick, the track knows better.
@@ -32,14 +31,26 @@ def untrimmed(packet: Any, end: Fraction) -> Any:
     return copy
 
 
-def _ticks_a_second(file: io.FileIO) -> int:
+def _ticks_a_second(file: BinaryIO) -> int:
     """The time scale in the movie header, which PyAV does not tell."""
-    while len(head := file.read(40)) == 40:
-        size, kind, long_size = struct.unpack_from(">I4sQ", head)
-        if kind == b"mvhd":
-            return int.from_bytes(head[28:32] if head[8] else head[20:24])  # by its version
-        step = 8 if kind == b"moov" else long_size if size == 1 else size
-        if not 8 <= step < 2**48:
+    header = dict(boxes_in(file, "moov")).get("mvhd", b"")
+    return int.from_bytes(header[20:24] if header[:1] == b"\1" else header[12:16]) or 1000
+
+
+def boxes_in(file: BinaryIO, *path: str) -> list[tuple[str, bytes]]:
+    """The name and content of each box inside the one that the names lead to."""
+    at, stop, boxes = 0, file.seek(0, io.SEEK_END), []
+    while at + 8 <= stop:
+        file.seek(at)
+        size, name = int.from_bytes(file.read(4)), file.read(4).decode("latin-1")
+        size = int.from_bytes(file.read(8)) if size == 1 else size or stop - at
+        if not file.tell() <= at + size <= stop:
             break
-        file.seek(step - 40, io.SEEK_CUR)
-    return 1000
+        if not path:
+            boxes.append((name, file.read(at + size - file.tell())))
+        elif name == path[0]:
+            content = file.read(at + size - file.tell())
+            skip = 4 * (name == "meta" and content[4:8] != b"hdlr")  # QuickTime's has no version
+            return boxes_in(io.BytesIO(content[skip:]), *path[1:])
+        at += size
+    return boxes

@@ -1,6 +1,7 @@
 """Decoding a file block by block: with soundfile where it can, and with PyAV where it cannot."""
 
 import io
+import itertools
 import os
 import re
 import stat
@@ -8,13 +9,13 @@ import warnings
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sparsekit._checks import MAX_CHANNELS, MAX_RATE, MIN_RATE, as_integer
-from sparsekit.audio import _mp4
-from sparsekit.audio._formats import OGG_ORDER
+from sparsekit.audio import _chunks, _layouts, _mp4
 from sparsekit.errors import SparsekitError, SparsekitWarning
 
 _CHUNK = 16_384
@@ -51,9 +52,11 @@ class AudioReader:
         self._name = repr(os.fspath(path))
         self._dtype: type[np.floating] = np.float32
         self._damaged = False
-        self._end: Fraction | None = None  # of an MP4, in seconds
-        self._read_through = False
-        self._by_soundfile = self._probe_with_soundfile()
+        self._start = Fraction(0)  # of the sound, in seconds on the file's clock
+        self._end: Fraction | None = None  # the same, of an MP4
+        self._sample_bytes = range(0)  # where a header misplaces their end
+        self._understated = self._read_through = False
+        self._by_soundfile = self._header_is_right() and self._probe_with_soundfile()
         if not self._by_soundfile:
             self._probe_with_av()
         if not 1 <= self.channels <= MAX_CHANNELS or not MIN_RATE <= self.sr <= MAX_RATE:
@@ -61,6 +64,20 @@ class AudioReader:
                 f"{self._name} has {self.channels} channels at {self.sr} Hz; the limits are "
                 f"{MAX_CHANNELS} channels and {MIN_RATE} to {MAX_RATE} Hz"
             )
+
+    @cached_property
+    def layout(self) -> str | None:
+        """The speakers of more than two channels, such as "5.1", if the file names them."""
+        if self.channels <= 2:
+            return None
+        try:
+            with self._av_stream() as stream:
+                # FFmpeg takes this field away unless it names no speakers, and then assumes some.
+                if _layouts.FLAC_MASK_FIELD in map(str.upper, stream.container.metadata):
+                    return None
+                return _layouts.name_of(stream.codec_context.layout)
+        except _Undecodable:
+            return None
 
     def blocks(self, size: int = 65_536) -> Iterator[np.ndarray]:
         """Yield the audio as (channels, size) float arrays; the last may be shorter."""
@@ -97,10 +114,12 @@ class AudioReader:
         if total == 0:
             raise SparsekitError(f"{self._name} holds no audio samples")
         short = self.length is not None and total < self.length - self._slack
-        if (short or self._damaged) and not self._read_through:
+        if (short or self._damaged or self._understated) and not self._read_through:
+            fault = (
+                "is longer than its header says" if self._understated else "is truncated or damaged"
+            )
             warnings.warn(
-                f"{self._name} is truncated or damaged; "
-                f"using the {total / self.sr:.2f} s that it holds",
+                f"{self._name} {fault}; using the {total / self.sr:.2f} s that it holds",
                 SparsekitWarning,
                 stacklevel=4,
             )
@@ -141,6 +160,16 @@ class AudioReader:
         file.name = ""
         return file
 
+    def _header_is_right(self) -> bool:
+        """Whether a decoder that trusts it reads all the samples, and nothing else as samples."""
+        with self._open() as file:
+            chunks = _chunks.chunks_of(file)
+            for chunk in (chunk for chunk in chunks if chunk.name in _chunks.SAMPLES):
+                if chunk.size > chunk.stated or (chunk.size < chunk.stated and chunk != chunks[-1]):
+                    self._sample_bytes = _chunks.sample_bytes(file, chunks)
+                    self._understated = chunk.size > chunk.stated > 0
+        return not self._sample_bytes
+
     def _probe_with_soundfile(self) -> bool:
         import soundfile
 
@@ -169,7 +198,9 @@ class AudioReader:
 
     def _soundfile_chunks(self) -> Iterator[np.ndarray]:
         with self._open() as file, _sound_of(file) as sound:
-            order = OGG_ORDER.get(self.channels) if sound.format == "OGG" else None
+            order = _layouts.OGG_ORDER.get(self.channels) if sound.format == "OGG" else None
+            if order and not _layouts.mask_of(self.layout, self.channels):
+                order = None  # Opus may also hold channels that are for no speakers
             dtype = np.dtype(self._dtype).name
             while len(chunk := sound.read(_CHUNK, dtype=dtype, always_2d=True)):
                 yield chunk.T[np.argsort(order)] if order else chunk.T
@@ -179,29 +210,44 @@ class AudioReader:
         import av
 
         # A playlist must not make the decoder open other files or addresses.
-        keywords: dict[str, Any] = {"options": options | {"protocol_whitelist": "none"}}
-        if int(av.__version__.split(".")[0]) < 19:  # these fail on a tag that is not UTF-8
-            keywords["metadata_errors"] = "surrogateescape"
+        options["protocol_whitelist"] = "none"
         try:
-            with self._open() as file, av.open(file, "r", **keywords) as container:
-                streams = container.streams.audio
-                if not streams or streams[0].codec_context is None:
-                    raise _Undecodable
-                yield streams[0]
+            with self._open() as file:
+                # Past a wrong size FFmpeg would search all the samples for chunks: hide them.
+                places = self._sample_bytes
+                seen = io.BytesIO(file.read(places.start + _CHUNK)) if places else file
+                with av.open(seen, "r", options=options) as container:
+                    streams = container.streams.audio
+                    if not streams or streams[0].codec_context is None:
+                        raise _Undecodable
+                    yield streams[0]
         except av.FFmpegError, OSError:
             raise _Undecodable from None
 
     def _probe_with_av(self) -> None:
         try:
             with self._av_stream() as stream:
-                frame = next(self._av_frames(stream), None)
-                if frame is None:
+                frames = list(itertools.islice(self._av_frames(stream), 2))
+                if not frames:
                     raise SparsekitError(f"{self._name} holds no audio samples")
-                self.sr, self.channels = frame.sample_rate, frame.layout.nb_channels
-                if stream.duration and self._states_length(stream):
+                first = frames[0]
+                self.sr, self.channels = first.sample_rate, first.layout.nb_channels
+                if stream.codec_context.name.startswith(("pcm_s32", "pcm_f64")):
+                    self._dtype = np.float64
+                if frames[-1].pts is not None:
+                    # An MP4 may make its sound start late by stretching the first frame's time.
+                    before = Fraction(first.samples * (len(frames) - 1), self.sr)
+                    self._start = frames[-1].pts * Fraction(stream.time_base) - before
+                if self._sample_bytes:
+                    blocks = len(self._sample_bytes)
+                    self.length = (
+                        blocks * first.samples // min(blocks, self._blocks_a_packet(stream))
+                    )
+                elif stream.duration and self._states_length(stream):
                     self.length = round(stream.duration * stream.time_base * self.sr)
                     if "mp4" in stream.container.format.name:
                         self._end = self._mp4_end()
+                        self.length = round((self._end - self._start) * self.sr)
                 self._slack = 0 if stream.container.format.name == "flac" else 4096
         except _Undecodable:
             with self._open() as file:
@@ -228,10 +274,28 @@ class AudioReader:
         ):
             return _mp4.exact_end(edited, whole, file)
 
+    @staticmethod
+    def _blocks_a_packet(stream: Any) -> int:
+        return _CHUNK if stream.codec_context.name.startswith("pcm_") else 1
+
+    def _packets(self, stream: Any) -> Iterator[Any]:
+        import av
+
+        if not self._sample_bytes:
+            yield from stream.container.demux(stream)
+            return
+        places, count = self._sample_bytes, self._blocks_a_packet(stream)
+        with self._open() as file:
+            file.seek(places.start)
+            for first in range(0, len(places), count):
+                packet = av.Packet(file.read(min(count, len(places) - first) * places.step))
+                packet.stream = stream
+                yield packet
+
     def _av_frames(self, stream: Any) -> Iterator[Any]:
         import av
 
-        for packet in stream.container.demux(stream):
+        for packet in self._packets(stream):
             if self._end is not None:
                 packet = _mp4.untrimmed(packet, self._end)
             try:

@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from sparsekit._checks import MAX_SECONDS, as_audio, as_number, as_rate
 from sparsekit.audio import _writing
-from sparsekit.audio._formats import FORMATS, choose_format
+from sparsekit.audio._formats import FORMATS
 from sparsekit.audio._reading import AudioReader
-from sparsekit.audio._tags.carry import Carrier
 from sparsekit.audio._writing import AudioWriter, open_writer
 from sparsekit.errors import SparsekitError
 
@@ -32,7 +31,7 @@ def load(
     """Read an audio file: WAV, AIFF, FLAC, Ogg, Opus, MP3, M4A, or a video's sound track.
 
     The format is told from the content, whatever the name. A truncated file gives what it holds,
-    with a warning.
+    with a warning, and so does one that holds more than its header says.
 
     Parameters
     ----------
@@ -92,6 +91,7 @@ def save(
     subtype: str | None = None,
     overwrite: bool = False,
     tags_from: str | os.PathLike[str] | None = None,
+    layout: str | None = None,
 ) -> float:
     """Write an audio file without clipping it, keeping its rate, length and channels.
 
@@ -112,6 +112,9 @@ def save(
     tags_from : str or path, optional
         An audio file whose tags, cover art, time code and markers the new file gets. A warning
         names what cannot be carried over.
+    layout : str, optional
+        The speakers of more than two channels, such as "quad", "5.1" or "FL+FR+LFE". By default
+        they are those of ``tags_from``, and otherwise the channels are independent.
 
     Returns
     -------
@@ -124,15 +127,13 @@ def save(
     0.0
     """
     samples, sr = np.atleast_2d(as_audio(audio)), as_rate(sr)
-    chosen = choose_format(path, sr, len(samples), subtype)
-    tags = None if tags_from is None else Carrier(tags_from)
+    output = _writing.Output(path, sr, len(samples), subtype, tags_from, layout)
 
     def chunks() -> Iterator[np.ndarray]:
         for start in range(0, samples.shape[1], _writing.CHUNK):
             yield samples[:, start : start + _writing.CHUNK]
 
     with _writing.target(path, overwrite) as scratch:
-        gain_db = _writing.encode(scratch, chosen, sr, len(samples), chunks)
-        lost = tags.write(scratch, chosen.container, sr, samples.shape[1]) if tags else []
-    _writing.announce(path, gain_db, lost, stacklevel=3)
+        gain_db = output.write(scratch, chunks)
+    output.announce(stacklevel=3)
     return gain_db

@@ -152,6 +152,7 @@ def _restore(
         overwrite=args.force,
         length=reader.length,
         tags_from=None if args.no_tags else source,
+        layout=reader.layout,
     ) as writer:
         plan = _examine(args, reader, options)
         channels = {1: "mono", 2: "stereo"}.get(reader.channels, f"{reader.channels} channels")

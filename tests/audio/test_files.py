@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from sparsekit.audio import _formats, _writing
+from sparsekit.audio import _chunks, _formats, _writing
 from sparsekit.audio.files import AudioReader, load, open_writer, save
 from sparsekit.audio.mishaps import through_codec
 from sparsekit.errors import SparsekitError, SparsekitWarning
@@ -79,7 +79,7 @@ def test_every_format_is_read_by_its_content(tmp_path, container, subtype, sr, c
 )
 def test_files_of_another_encoder_keep_length_and_channel_order(tmp_path, name, channels, options):
     x = tones(24017, 48000, channels)
-    save(tmp_path / "a.wav", x, 48000)
+    save(tmp_path / "a.wav", x, 48000, layout={6: "5.1", 8: "7.1"}.get(channels))
     ffmpeg(tmp_path / "a.wav", tmp_path / name, *options)
     assert sdr(x, load(tmp_path / name)[0]) > 15
 
@@ -136,6 +136,86 @@ def test_a_wav_whose_header_was_never_finished_is_read_whole(tmp_path, size):
     data[4:8] = data[40:44] = struct.pack("<I", size)
     path.write_bytes(data)
     assert sdr(tones(5000), load(path)[0]) > 70
+
+
+def state_size(path, size, tail=b""):
+    """Make the header say that there are ``size`` bytes of samples, and append to the file."""
+    data = bytearray(path.read_bytes())
+    order, name = (">", b"SSND") if data[:4] == b"FORM" else ("<", b"data")
+    at = data.index(name) + 4
+    if data[:4] == b"RF64":
+        struct.pack_into("<QQ", data, 20, at + size, size)
+    else:
+        struct.pack_into(f"{order}I", data, at, size)
+        struct.pack_into(f"{order}I", data, 4, min(at + size - 4, 2**32 - 1))
+    path.write_bytes(data + tail)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "subtype", "channels", "tail"),
+    [
+        ("wav", "PCM_16", 2, b""),
+        ("wav", "PCM_U8", 1, b""),
+        ("wav", "PCM_24", 3, b"\1\2"),  # the battery died within a sample
+        ("wav", "PCM_32", 8, b""),
+        ("wav", "FLOAT", 2, b"LIST\4\0\0\0INFOabcd\2\0\0\0ab"),
+        ("wav", "ULAW", 1, b""),
+        ("rf64", "PCM_24", 2, b""),
+        ("aiff", "PCM_24", 2, b""),
+    ],
+)
+def test_a_header_that_understates_loses_nothing(tmp_path, rng, suffix, subtype, channels, tail):
+    path = tmp_path / f"a.{suffix}"
+    save(path, rng.uniform(-0.2, 0.2, (channels, 40000)), 8000, subtype=subtype)
+    whole, _ = load(path)
+    state_size(path, 7208, tail)
+    assert AudioReader(path).length == 40000
+    with pytest.warns(SparsekitWarning, match="longer than its header says; using the 5.00 s"):
+        np.testing.assert_array_equal(load(path)[0], whole, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("size", "tail"),
+    [
+        (10002, b"LIST\4\0\0\0INFO"),
+        (10002, b"abcd\3\0\0\0abc\0wxyz\1\0\0\0a"),
+        (10002, b"id3 \xff\0\0\0ID3 and no more"),
+        (10002, b"TAG" + b"x" * 125),
+        (10002, bytes(500)),
+        (0, b"LIST\4\0\0\0INFO"),
+        (0xFFFFFFFF, b"LIST\4\0\0\0INFO"),
+    ],
+)
+def test_what_follows_the_samples_is_no_audio(tmp_path, size, tail):
+    save(tmp_path / "a.wav", tones(5001, channels=1), 16000, subtype="PCM_16")
+    state_size(tmp_path / "a.wav", size, tail)
+    assert sdr(tones(5001, channels=1), load(tmp_path / "a.wav")[0]) > 70
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs sparse files")
+@pytest.mark.parametrize("stated", [4000, 0xFFFFFFFF])
+def test_a_wav_past_4_gib_has_its_whole_length(tmp_path, stated):
+    path = tmp_path / "a.wav"
+    save(path, np.full((2, 2000), 0.25), 16000, subtype="PCM_16")
+    state_size(path, stated)
+    with path.open("rb+") as file:
+        file.seek(44 + 2**32 - 4000)
+        file.write(b"\1\2" * 4000 + b"LIST\4\0\0\0INFO")
+        assert _chunks.chunks_of(file)[-1].name == b"LIST"
+    assert AudioReader(path).length == 2**30 + 1000
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize("flags", ["frag_keyframe+empty_moov", "frag_keyframe", "faststart"])
+def test_a_video_is_called_truncated_only_if_it_is(tmp_path, flags):
+    path = tmp_path / "a.mp4"
+    save(tmp_path / "a.wav", tones(32000), 16000)
+    video = ["-f", "lavfi", "-i", "color=d=2:r=5:s=16x16", "-c:v", "mpeg4", "-bf", "2", "-g", "99"]
+    ffmpeg(tmp_path / "a.wav", path, *video, "-movflags", flags)
+    assert 32000 <= load(path)[0].shape[1] == AudioReader(path).length <= 32000 + 2048
+    os.truncate(path, path.stat().st_size * 2 // 3)
+    with pytest.warns(SparsekitWarning, match="truncated"):
+        load(path)
 
 
 @pytest.mark.parametrize("suffix", ["wav", "mp3"])
@@ -251,6 +331,9 @@ def test_integer_samples_go_back_bit_for_bit(tmp_path, rng, dtype, subtype):
         ("a.mp3", 96000, 2, {}, "not 96000 Hz"),
         ("a.m4a", 192000, 2, {}, "not 192000 Hz"),
         ("a.mp3", 48000, 6, {}, "at most 2 channels"),
+        ("a.flac", 88201, 2, {}, "only multiples of 10 Hz"),
+        ("a.wav", 48000, 4, {"layout": "5.1"}, "6 channels, not 4"),
+        ("a.wav", 48000, 4, {"layout": "round"}, "like 'quad'"),
         ("a.flac", 48000, 9, {}, "at most 8 channels"),
         ("a.flac", 48000, 2, {"subtype": "FLOAT"}, "choose from PCM_24"),
         ("a.aiff", 48000, 2, {"length": 10**9}, "4 GB"),

@@ -1,5 +1,6 @@
-"""Carrying tags from one file to another: FFmpeg reads them, and they are written here.
+"""Carrying tags from one file to another.
 
-FFmpeg's own writers drop custom fields, cover art or time codes, each format in its own way, and
-the tagging libraries for Python are under the GPL.
+Each module reads one system of tags into entries and writes it again. An entry goes byte for byte
+into its own system, and by its common name into another. FFmpeg's writers rename or drop entries,
+and mutagen and pytaglib are under the GPL, which this package is not.
 """

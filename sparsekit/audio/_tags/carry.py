@@ -1,13 +1,16 @@
 """Reading the tags of one file, and writing them into another that has just been encoded."""
 
-import os
-import re
+import io
+import struct
+import warnings
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
+from sparsekit.audio import _layouts
 from sparsekit.audio._reading import AudioReader, _Undecodable
-from sparsekit.audio._tags import chunks, id3, mp4, vorbis
-from sparsekit.audio._tags.model import MAX_BYTES, Picture, Tags, decoded
+from sparsekit.audio._tags import chunks, ffmpeg, id3, mp4, vorbis
+from sparsekit.audio._tags.model import Tag, Tags
+from sparsekit.errors import SparsekitWarning
 
 _WRITERS = {
     "WAV": chunks.write_wav,
@@ -18,107 +21,57 @@ _WRITERS = {
     "MP3": id3.write_mp3,
     "M4A": mp4.write_m4a,
 }
-_OF_THE_ENCODING = re.compile(
-    "encoder|major_brand|minor_version|compatible_brands|handler_name|vendor_id|duration|tlen"
-    "|.*itunsmpb.*|encoding params|gapless_playback"
-)
-_OF_THE_LOUDNESS = re.compile("replaygain_.*|r128_.*|mp3gain_.*|.*itunnorm.*")
-_STANDARD = re.compile(
-    "title|artist|album|album_artist|comment|composer|copyright|date|description|disc|encoded_by"
-    "|genre|grouping|language|lyrics|performer|publisher|track|time_reference|coding_history"
-    "|originator(_reference)?|origination_(date|time)|creation_time|compilation|timecode"
-)
-_MIMES = {"mjpeg": "image/jpeg"} | {n: f"image/{n}" for n in ("png", "gif", "bmp", "tiff", "webp")}
-_PICTURE_KINDS = {"Cover (back)": 4, "Leaflet page": 5, "Artist/performer": 8, "Illustration": 18}
-_FRONT_COVER, _ATTACHED_PICTURE = 3, 1024
+_BY_BITMAP = 1 << 16  # Core Audio's name for a layout that is given as WAV's mask
 
 
-class Carrier:
-    """Holds the tags of ``source`` from the start, since the new file may replace it."""
-
-    def __init__(self, source: str | os.PathLike[str]) -> None:
-        self._reader, self._tags = AudioReader(source), Tags()
-        try:
-            with self._reader._av_stream() as stream:
-                _read_fields(stream, self._tags)
-                _read_other_streams(stream, self._tags)
-        except _Undecodable:
-            self._tags.lost.append("any tags, since they cannot be read")
-        with self._reader._open() as raw, open(raw.fileno(), "rb", closefd=False) as file:
-            id3.add_what_ffmpeg_skips(file, self._tags)
-            vorbis.add_what_ffmpeg_skips(file, self._tags)
-            chunks.read(file, self._tags)
-
-    def write(self, path: Path, container: str, sr: int, length: int) -> list[str]:
-        """Tag the file, and return the names of what it does not get."""
-        tags, reader = self._tags, self._reader
-        if sr != reader.sr or abs(length - (reader.length or length)) > reader._slack:
-            # Times are counted in samples from the start, and would be wrong.
-            timed = [chunks.CHUNK_NAMES[name] for name, _ in tags.chunks]
-            timed += [chunks.CHUNK_NAMES[b"bext"]] * bool(tags.fields.pop("time_reference", ""))
-            tags.lost += [f"{name} (the rate or length differs)" for name in timed]
-            tags.chunks = []
-        if tags.fields or tags.pictures or tags.chunks:
-            with path.open("rb+") as file:
-                _WRITERS[container](file, tags)
-        for name, _ in tags.chunks:  # a writer takes those that its format has
-            as_text = " (kept only as the text field time_reference)" * (name == b"bext")
-            tags.lost.append(chunks.CHUNK_NAMES[name] + as_text)
-        return list(dict.fromkeys(tags.lost))
+def read_tags(reader: AudioReader) -> Tags:
+    tags = Tags()
+    with io.BufferedReader(reader._open()) as file:
+        for systems in ((id3.read, vorbis.read), (chunks.read,), (mp4.read,)):
+            file.seek(0)
+            try:
+                for read in systems:
+                    read(file, tags)
+            except ValueError, IndexError:
+                tags.lost.append("tags that are damaged")
+        if _has_ape_tag(file):
+            tags.lost.append("the APE tag")
+    try:
+        with reader._av_stream() as stream:
+            ffmpeg.read(stream, tags, reader._start, reader.sr)
+    except _Undecodable:
+        tags.lost += ["any tags, since they cannot be read"] * (not tags.entries)
+    return tags
 
 
-def _text(value: str) -> str:
-    return decoded(value.encode(errors="surrogateescape"))
+def _has_ape_tag(file: BinaryIO) -> bool:
+    file.seek(max(0, file.seek(0, io.SEEK_END) - 160))  # its footer, and perhaps an ID3v1 tag
+    return b"APETAGEX" in file.read()
 
 
-def _read_fields(stream: Any, tags: Tags) -> None:
-    for raw_key, value in (stream.metadata | stream.container.metadata).items():
-        key = _text(raw_key)
-        if re.fullmatch("comment-[a-zA-Z]{3}", key) and tags.fields.get("comment") in (
-            None,
-            _text(value),
-        ):
-            key = "comment"  # newer FFmpegs add its language
-        name = key.lower()
-        if _OF_THE_LOUDNESS.fullmatch(name):
-            tags.lost.append("loudness values (they no longer hold)")
-        elif name.startswith("id3v2_priv."):
-            tags.lost.append("the ID3 frame PRIV")
-        elif (
-            value and not _OF_THE_ENCODING.fullmatch(name) and (name, value) != ("language", "und")
-        ):
-            tags.fields[name if _STANDARD.fullmatch(name) else key] = _text(value)
-    if "aiff" in stream.container.format.name and "author" in tags.fields:
-        tags.fields.setdefault("artist", tags.fields.pop("author"))
+def drop_wrong_times(tags: Tags, reader: AudioReader, sr: int, length: int) -> None:
+    """Times are counted from the start of the original, and often in its samples."""
+    timed = [t for t in tags.entries if t.timed or t.key.upper() in ("TIME_REFERENCE", "TIMECODE")]
+    if timed and sr == reader.sr and length != reader.length:
+        with warnings.catch_warnings(action="ignore", category=SparsekitWarning):
+            for _ in reader.blocks():  # not every header states the length, or states it truly
+                pass
+    if sr != reader.sr or length != reader.length:
+        names = (str(tag) if tag.timed else "the time code" for tag in timed)
+        tags.lost += [f"{name} (the rate or length differs)" for name in names]
+        tags.entries = [tag for tag in tags.entries if tag not in timed]
 
 
-def _read_other_streams(audio: Any, tags: Tags) -> None:
-    container = audio.container
-    # Older PyAVs do not tell. The chapters of a WAV are its markers.
-    if getattr(container, "chapters", list)() and container.format.name != "wav":
-        tags.lost.append("chapters")
-    if len(container.streams.audio) > 1:
-        tags.lost.append("the other sound tracks")
-    pictures = []
-    for stream in container.streams.video:
-        # Older PyAVs do not tell either; an attached picture has no frame rate.
-        disposition = getattr(stream, "disposition", None)
-        if (
-            disposition.value & _ATTACHED_PICTURE
-            if disposition is not None
-            else not stream.average_rate
-        ):
-            pictures.append(stream)
-        else:
-            tags.lost.append("the video")
-    # Attached pictures are the first packets.
-    for _, packet in zip(pictures, container.demux(pictures), strict=False):
-        codec, about = packet.stream.codec_context, packet.stream.metadata
-        if codec is None or codec.name not in _MIMES or not 0 < packet.size <= MAX_BYTES:
-            tags.lost.append("a picture (too large, or of an unknown kind)")
-            continue
-        kind = _PICTURE_KINDS.get(about.get("comment"), _FRONT_COVER)
-        title = _text(about.get("title", ""))
-        tags.pictures.append(
-            Picture(_MIMES[codec.name], kind, title, codec.width, codec.height, bytes(packet))
-        )
+def add_layout(tags: Tags, container: str, mask: int, channels: int) -> None:
+    """For the formats that keep a layout among their tags."""
+    if container == "AIFF" and mask:
+        tags.entries.append(Tag(chunks.AIFF, "CHAN", struct.pack(">3I", _BY_BITMAP, mask, 0)))
+    elif container == "FLAC" and mask != _layouts.mask_of(_layouts.USUAL.get(channels), channels):
+        comment = f"{_layouts.FLAC_MASK_FIELD}=0x{mask:04X}"
+        tags.entries.append(Tag(vorbis.COMMENT, _layouts.FLAC_MASK_FIELD, comment.encode()))
+
+
+def write_tags(path: Path, container: str, tags: Tags) -> None:
+    if tags.entries:
+        with path.open("rb+") as file:
+            _WRITERS[container](file, tags)
