@@ -1,0 +1,1 @@
+"""When recovery is possible."""
