@@ -30,7 +30,7 @@ def test_the_written_framing_is_the_librarys(written, n_samples, hop, rng):
     frames = written["cut_frames"](x, window, hop)
     assert np.allclose(frames, steps.frame(x, window, hop))
     altered = rng.normal(size=frames.shape), window, hop, n_samples
-    assert np.allclose(written["overlap_add"](*altered), steps.overlap_add(*altered))
+    assert np.allclose(written["join_frames"](*altered), steps.overlap_add(*altered))
     assert np.allclose(written["analyse"](frames), steps.DFT(16, 2).analyse(frames))
     assert np.allclose(written["synthesise"](written["analyse"](frames, 3), 16), frames)
 

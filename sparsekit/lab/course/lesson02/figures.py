@@ -7,7 +7,15 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import number, shaped
 from sparsekit.lab._one_frame import decibels
+from sparsekit.lab._readers_code import takes
+
+FRAMES = shaped(
+    lambda x, window, hop: (len(steps.frame_starts(len(x), len(window), hop)), len(window)),
+    "have one row for each frame",
+    real=True,
+)
 
 
 def decay() -> lab.View:
@@ -38,6 +46,7 @@ def decay() -> lab.View:
 
 
 @lab.calm
+@takes(cut_frames=FRAMES)
 def framing(cut_frames: Callable = steps.frame, length: int = 512, hop: int = 256) -> Figure:
     """A signal, the windows that slide along it, and four of the frames that they cut out."""
     if not (4 <= length <= 4096 and 1 <= hop <= length):
@@ -79,6 +88,7 @@ def _outside_largest(x: np.ndarray) -> float:
 
 
 @lab.calm
+@takes(measure=number())
 def prior(measure: Callable = _outside_largest) -> lab.View:
     """Walk from the clipped signal through the original and beyond, measuring sparsity."""
     walk = np.linspace(0, 2, 17)

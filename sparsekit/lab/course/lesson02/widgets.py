@@ -7,8 +7,11 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like, shaped
 from sparsekit.lab._notches import notched_slider
 from sparsekit.lab._one_frame import colour_bar, decibels, draw_coefficients
+from sparsekit.lab._readers_code import takes
+from sparsekit.lab.course.lesson02.figures import FRAMES
 
 _FRAME_MS = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
 _CAST = ("tonal", "speech", "percussive")
@@ -48,6 +51,7 @@ def largest_view(*, role: str, k: int, keep_largest: Callable = steps.keep_large
     )
 
 
+@takes(keep_largest=like())
 def largest(keep_largest: Callable = steps.keep_largest) -> lab.Live:
     counts = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 513)
     return lab.Live(
@@ -87,6 +91,7 @@ def frame_length_view(*, role: str, frame_ms: int, cut_frames: Callable = steps.
     )
 
 
+@takes(cut_frames=FRAMES)
 def frame_length(cut_frames: Callable = steps.frame) -> lab.Live:
     length = notched_slider("Frame length (ms)", _FRAME_MS, 64)
     return lab.Live(
@@ -122,12 +127,13 @@ def leakage_view(*, window: str, cycles: float, own_window: Callable | None = No
     return lab.View(figure=fig, text=text, values={"count": count})
 
 
+@takes(own_window=shaped(lambda L: (L,), "have L samples", real=True))
 def leakage(own_window: Callable | None = None) -> lab.Live:
-    """``own_window(L)`` joins the menu as "yours"."""
+    """``own_window(L)`` heads the menu, as "yours"."""
     return lab.Live(
         leakage_view,
         own_window=own_window,
-        window=lab.menu("Window", (*_WINDOWS, "yours") if own_window else _WINDOWS),
+        window=lab.menu("Window", ("yours", *_WINDOWS) if own_window else _WINDOWS),
         cycles=lab.slider("Cycles in the frame", 4.0, 5.0, 4.5, step=0.05),
     )
 
@@ -173,6 +179,7 @@ def overlap_view(
     )
 
 
+@takes(overlap_add=shaped(lambda *given: (given[3],), "have n_samples samples", real=True))
 def overlap(overlap_add: Callable = steps.overlap_add) -> lab.Live:
     share = notched_slider("Overlap (%)", (0, 25, 50, 75), 0)
     return lab.Live(
@@ -216,6 +223,7 @@ def redundancy_view(
     return lab.View(figure=fig, text=text, values={"best": match.max()})
 
 
+@takes(dft_matrix=shaped(lambda L, R: (R * L, L), "have a row for each coefficient"))
 def redundancy(dft_matrix: Callable = _dft_matrix) -> lab.Live:
     return lab.Live(
         redundancy_view,

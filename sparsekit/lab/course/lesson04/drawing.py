@@ -36,8 +36,10 @@ def plane_view(
     members = exact(_grid(np.linspace(-0.6, 1.7, 47)))
 
     def project(v: np.ndarray) -> np.ndarray:
-        # The exact answer is among the points on offer, so that their spacing does not show.
-        return nearest(v, np.vstack([exact(v), members])) if nearest else exact(v)
+        # The exact answer is on offer, so that the spacing does not show, and in no special row.
+        return (
+            nearest(v, np.insert(members, len(members) // 3, exact(v), 0)) if nearest else exact(v)
+        )
 
     v = np.array(guess or (first, second))
     p = project(v)
@@ -63,6 +65,10 @@ def plane_view(
     many.set_title("Where other guesses land")
     values = {"before": np.linalg.norm(v - x), "after": np.linalg.norm(p - x)}
     text = "Distance to the original: {before:.2f} from the guess, {after:.2f} from its projection."
+    distances = [np.linalg.norm(end - others, axis=1) for end in (landed, exact(others))]
+    values["excess"] = np.abs(np.subtract(*distances)).max()
+    if values["excess"] > 1e-9:
+        text += " What your function returns is not the nearest point of Θ for every guess."
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 
@@ -75,12 +81,12 @@ def coefficients_view(
     """Analysis lands on a half-line of coefficients, synthesis anywhere in a half-plane."""
     transform, given = steps.DCT(1, redundancy=2), np.array(z)
     allowed = steps.ConsistentSet(np.array([1.0]), np.array([np.inf]))
-    heard = transform.analyse(np.ones(1))
-    silent = heard[::-1] * [-1, 1]
+    direction = transform.analyse(np.ones(1))
+    null = direction[::-1] * [-1, 1]
 
     def projected(own: Callable | None, library: Callable) -> np.ndarray:
         if own:
-            return np.real(own(given, heard[None], allowed.nearest))
+            return np.real(own(given, direction[None], allowed.nearest))
         return library(given, transform, allowed)
 
     by_analysis = transform.analyse(projected(project_analysis, steps.project_analysis))
@@ -88,16 +94,16 @@ def coefficients_view(
     dropped = transform.analyse(transform.synthesise(given))
 
     fig, (left, right) = lab.figure(1, 2, height=4)
-    left.plot(*np.outer(heard, [1, 4]), color=ALLOWED, linewidth=9, solid_capstyle="butt")
-    corners = np.array([[1, -4], [1, 4], [5, 4], [5, -4]]) @ [heard, silent]
+    left.plot(*np.outer(direction, [1, 4]), color=ALLOWED, linewidth=9, solid_capstyle="butt")
+    corners = np.array([[1, -4], [1, 4], [5, 4], [5, -4]]) @ [direction, null]
     right.fill(*corners.T, color=ALLOWED)
     for ax, model in [(left, "Analysis"), (right, "Synthesis")]:
-        ax.axline((0, 0), heard, color=lab.COLOURS["guide"], linewidth=0.9)
+        ax.axline((0, 0), direction, color=lab.COLOURS["guide"], linewidth=0.9)
         ax.text(-0.62, -0.76, "all Ax", color="#666666", rotation=45, fontsize=9)
         _point(ax, given, "$Z$", GUESS, (-20, -3))
         ax.set(xlim=(-1, 2), ylim=(-0.8, 1.9), aspect="equal")
         ax.set(xlabel="Coefficient 0", ylabel="Coefficient 1")
-        ax.set_title(f"{model}: the silent part is {'dropped' if ax is left else 'kept'}")
+        ax.set_title(f"{model}: the null-space component is {'dropped' if ax is left else 'kept'}")
     if np.linalg.norm(dropped - by_analysis) > 0.25:  # else the labels would collide
         _point(left, dropped, "$AA^H Z$", lab.COLOURS["guide"], (6, -13))
     _point(left, by_analysis, "$AW$", lab.COLOURS["restored"], (8, -11))
@@ -105,11 +111,11 @@ def coefficients_view(
     _arrow(left, given, dropped)
     _arrow(left, dropped, by_analysis)
     _arrow(right, given, by_synthesis)
-    left.text(1.65, 1.8, "analyses of allowed signals", ha="right", va="center", fontsize=9)
-    right.text(1.65, 1.8, "recipes of allowed signals", ha="right", va="center", fontsize=9)
+    left.text(1.65, 1.8, "Ax of consistent signals", ha="right", va="center", fontsize=9)
+    right.text(1.65, 1.8, "W with a consistent signal", ha="right", va="center", fontsize=9)
     ends = {"Analysis": by_analysis, "Synthesis": by_synthesis}
     values = {
-        model: {"signal": float(heard @ w), "moved": float(np.linalg.norm(w - given))}
+        model: {"signal": float(direction @ w), "moved": float(np.linalg.norm(w - given))}
         for model, w in ends.items()
     }
     text = " ".join(

@@ -19,7 +19,7 @@ def project_clipped(answer: Callable) -> str:
     guess = np.array([0.3, 0.9, 0.1, -0.8, 0.0, -0.7, -0.1, 0.6])
     why = [
         "A reliable sample is known: put it back.",
-        "A guess beyond the level is allowed: leave it.",
+        "A guess beyond the level is consistent: leave it.",
         "A guess that falls short must be raised to the level.",
         "The guess has the wrong sign here. Compare its value with the bound, not its magnitude.",
     ] * 2
@@ -106,7 +106,7 @@ def project_ball(answer: Callable) -> str:
 def project_synthesis(answer: Callable) -> str:
     analysis = np.fft.fft(np.eye(4), 8, axis=0, norm="ortho")
     dictionary = analysis.conj().T
-    z = np.fft.fft(np.random.default_rng(0).normal(size=8), norm="ortho")  # a real signal's recipe
+    z = np.fft.fft(np.random.default_rng(0).normal(size=8), norm="ortho")  # of a real signal
     box = steps.ConsistentSet(np.array([0.2, 0.5, -np.inf, 0]), np.array([0.2, np.inf, -0.5, 0]))
 
     def nearest(v: np.ndarray) -> np.ndarray:
@@ -120,9 +120,9 @@ def project_synthesis(answer: Callable) -> str:
     expect_close(
         got,
         z + analysis @ correction,
-        "These are not the nearest allowed coefficients.",
+        "These are not the nearest consistent coefficients.",
         mistakes={
-            "Allowed, but not the nearest: you dropped the silent part of z. That is the analysis "
+            "Consistent, but you dropped the null-space component of z. That is the analysis "
             "projection.": analysis @ nearest(signal),
             "The correction has the wrong sign, and doubles the violation.": z
             - analysis @ correction,

@@ -46,7 +46,7 @@ MISTAKES = {
         (lambda v, y, r: v if np.sum((v - y) ** 2) <= r else project_ball(v, y, r), "0.3 times"),
     ],
     "project_synthesis": [
-        (lambda z, D, nearest: D.conj().T @ nearest(D @ z), "silent part"),
+        (lambda z, D, nearest: D.conj().T @ nearest(D @ z), "null-space component"),
         (lambda z, D, nearest: z + D.T @ (nearest(D @ z) - D @ z), "conj"),
         (lambda z, D, nearest: nearest(z), "synthesise first"),
     ],

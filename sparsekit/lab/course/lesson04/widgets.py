@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import Slip, like, several, shaped, yields
 from sparsekit.lab._notches import notched_slider
 from sparsekit.lab._one_frame import FramePairs
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson04.by_iteration import project_by_iteration
 from sparsekit.lab.course.lesson04.drawing import (
     ALLOWED,
@@ -33,16 +36,31 @@ def _frame_bounds(y: np.ndarray, level: float, window: np.ndarray, hop: int) -> 
     return [steps.frame(bound, window, hop) for bound in bounds]
 
 
+def _bounds(result: Any, arguments: dict[str, Any]) -> Any:
+    """The contract of ``frame_bounds``."""
+    y = next(iter(arguments.values()))
+    frames = steps.frame(y, _WINDOW, _HOP)
+    bound = shaped(lambda *_: frames.shape, "have a row for each frame", real=True, infinite=True)
+    lower, upper = several(lower=bound, upper=bound)(result, arguments)
+    if np.any(lower > upper):
+        raise Slip("returned a lower bound above its upper bound. The order is lower, upper.")
+    return lower, upper
+
+
 def _pull(v: np.ndarray, y: np.ndarray, radius: float) -> np.ndarray:
     return steps.NoiseBall(y[:, None], radius).nearest(v[:, None])[:, 0]  # one problem a frame
 
 
+@takes(nearest=like(real=True))
 def plane(nearest: Callable | None = None) -> lab.Live:
-    """``nearest(v, allowed)`` picks the projection of v from the rows of ``allowed``."""
+    """``nearest(v, members)`` picks the projection of v from the rows of ``members``."""
     guess = lab.point("Guess v", (-0.2, 1.4), limits=(-0.5, 1.6))
     return lab.Live(plane_view, nearest=nearest, damage=lab.menu("Damage", DAMAGES), guess=guess)
 
 
+@takes(
+    project_analysis=shaped(lambda z, D, _: D.shape[:1], "be a signal"), project_synthesis=like()
+)
 def coefficients(
     project_analysis: Callable | None = None, project_synthesis: Callable | None = None
 ) -> lab.Live:
@@ -101,6 +119,7 @@ def clamp_view(
     )
 
 
+@takes(clamp=like(real=True), frame_bounds=_bounds)
 def clamp(clamp: Callable = _clamp, frame_bounds: Callable = _frame_bounds) -> lab.Live:
     return lab.Live(
         clamp_view,
@@ -159,6 +178,7 @@ def ball_view(*, k: int, factor: float, pull: Callable = _pull) -> lab.View:
     )
 
 
+@takes(pull=like(real=True))
 def ball(pull: Callable = _pull) -> lab.Live:
     return lab.Live(
         ball_view,
@@ -208,6 +228,7 @@ def iteration_view(
     return lab.View(figure=fig, text=text, values=values)
 
 
+@takes(iterate=yields(like()))
 def iteration(iterate: Callable = project_by_iteration) -> lab.Live:
     step = lab.slider("Step t", 0.1, 1.9, 0.4, step=0.1)
     return lab.Live(

@@ -8,18 +8,20 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._contracts import like
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson05.five import NAMES, STYLES, NoisySound
 
 
-def bargains() -> Figure:
+def penalties() -> Figure:
     """The cost of each output v, for a small and a large input, under the two penalties."""
     v = np.arange(-100, 301) / 100
-    penalties = {
-        "Hard: a fee of μ²/2, waived at v = 0": 0.5 * (v != 0),
-        "Soft: a tax of μ|v|": np.abs(v),
+    kinds = {
+        "Hard: the ℓ0 penalty, μ²/2 unless v = 0": 0.5 * (v != 0),
+        "Soft: the ℓ1 penalty, μ|v|": np.abs(v),
     }
     fig, axes = lab.figure(1, 2, height=3, sharey=True)
-    for ax, (title, penalty) in zip(axes, penalties.items(), strict=True):
+    for ax, (title, penalty) in zip(axes, kinds.items(), strict=True):
         for z, colour, dashes in [(0.7, lab.PALETTE[2], "--"), (2, lab.PALETTE[3], "-")]:
             cost = (v - z) ** 2 / 2 + penalty
             ax.plot(v[v != 0], cost[v != 0], dashes, color=colour, label=f"Input z = {z}")
@@ -31,7 +33,11 @@ def bargains() -> Figure:
     return fig
 
 
+bargains = penalties  # the name in released notebooks
+
+
 @lab.calm
+@takes(own=like())
 def tuning(**own: Callable) -> lab.View:
     """The improvement by each shrinkage against its threshold, at an input SNR of 10 dB."""
     names = list(own or NAMES)
@@ -57,7 +63,7 @@ def tuning(**own: Callable) -> lab.View:
 
 
 def declipping() -> lab.View:
-    """The loop of the next lesson with each shrinkage, at an input SDR of 10 dB."""
+    """The loop of lesson 06 with each shrinkage, at an input SDR of 10 dB."""
     sound = lab.sound("tonal", seconds=1)
     x, sr = sound.x, sound.sr
     y = sk.clip(x, sdr=10)

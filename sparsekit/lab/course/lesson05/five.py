@@ -9,7 +9,7 @@ import sparsekit as sk
 from sparsekit import lab, steps
 
 NAMES = ("Hard", "Soft", "Wiener", "WGL", "PEW")
-# Dashes mark the two that ask the neighbours, and a colour is shared with the plain twin.
+# Dashes mark the two social ones, and a colour is shared with the plain twin.
 STYLES: dict[str, dict[str, str]] = {
     "Hard": {"color": lab.PALETTE[6], "linestyle": ":"},
     "Soft": {"color": lab.PALETTE[1], "linestyle": "-"},

@@ -11,7 +11,9 @@ from matplotlib.colors import ListedColormap
 from scipy.special import gammainccinv
 
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like
 from sparsekit.lab._one_frame import colour_bar, draw_coefficients
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson05.five import NAMES, STYLES, NoisySound, shrink
 
 _FALSE_ALARMS = 0.01
@@ -22,6 +24,7 @@ def plain_curves_view(*, mu: float, **own: Callable) -> lab.View:
     return _curves(tuple(own or NAMES[:3]), mu, 0, own)
 
 
+@takes(own=like())
 def plain_curves(**own: Callable) -> lab.Live:
     return lab.Live(plain_curves_view, mu=lab.slider("Threshold μ", 0.0, 3.0, 1.0, step=0.1), **own)
 
@@ -30,6 +33,7 @@ def social_curves_view(*, neighbours: float, **own: Callable) -> lab.View:
     return _curves(tuple(own or NAMES), 1.0, neighbours, own)
 
 
+@takes(own=like())
 def social_curves(**own: Callable) -> lab.Live:
     neighbours = lab.slider("Norm of the neighbours", 0.0, 4.0, 1.3, step=0.1)
     return lab.Live(social_curves_view, neighbours=neighbours, **own)
@@ -69,6 +73,7 @@ def evidence_view(*, frames: int, strength: int, energy: Callable = _energy) -> 
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 
+@takes(energy=like(real=True))
 def evidence(energy: Callable = _energy) -> lab.Live:
     return lab.Live(
         evidence_view,
@@ -105,6 +110,7 @@ def gallery_view(*, role: str, snr: int, threshold: float, **own: Callable) -> l
     )
 
 
+@takes(own=like())
 def gallery(**own: Callable) -> lab.Live:
     return lab.Live(
         gallery_view,

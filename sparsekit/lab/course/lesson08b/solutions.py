@@ -17,7 +17,7 @@ def divergence(f: Callable, y: np.ndarray, probe: np.ndarray, delta: float) -> f
 
 def weights(risks: np.ndarray, temperature: float) -> np.ndarray:
     """Subtracting the least risk multiplies top and bottom by one number, so it changes no weight.
-    But the winner's exponential is then exactly 1, and the sum can neither vanish nor overflow.
+    But the largest exponential is then exactly 1, and the sum can neither vanish nor overflow.
     """
     trust = np.exp(-(risks - risks.min(axis=0)) / temperature)
     return trust / trust.sum(axis=0)

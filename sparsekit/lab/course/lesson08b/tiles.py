@@ -7,7 +7,6 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
-from sparsekit.errors import SparsekitError
 from sparsekit.lab.course.lesson08.contest import SR, excerpt
 
 HOP = 256  # of the frame in which all candidates are judged
@@ -53,8 +52,6 @@ class Trial:
         self._level = steps.noise_power(sigma, self._gabor.window, self._gabor.dft) ** 0.5
         probe = probe_for(self.y, sigma)
         plain, nudged = candidates(self.y, sigma), candidates(self.y + _NUDGE * probe, sigma)
-        if not (isinstance(plain, dict) and plain and all(np.shape(k) == (2,) for k in plain)):
-            raise SparsekitError("the candidates must be a dict of {(pattern, ms): estimate}")
         self.names = list(plain)
         self.estimates = np.array([self._analyse(plain[name]) for name in plain])
         self.clean, self._probe = self._analyse(self.sound.x), self._analyse(probe)
@@ -87,8 +84,6 @@ class Trial:
              for t in rows]
             for residual, response in zip(self._residuals, self._responses, strict=True)
         ]  # fmt: skip
-        if np.ndim(scores) != 3 or np.iscomplexobj(scores) or np.isnan(scores).any():
-            raise SparsekitError("a criterion must return one real number for a tile, and not NaN")
         return np.asarray(np.argmin(scores, axis=0))
 
     def spread(self, values: np.ndarray, tile: Tile) -> np.ndarray:

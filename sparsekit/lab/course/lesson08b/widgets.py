@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,9 @@ from matplotlib.patches import Patch
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import Slip, like, number
 from sparsekit.lab._notches import notched_slider
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson08.contest import SR
 from sparsekit.lab.course.lesson08b import tiles
 from sparsekit.lab.course.lesson08b.tiles import HOP, Tile, Trial
@@ -20,6 +23,13 @@ _THRESHOLDS = np.geomspace(0.25, 8, 16)
 _TEMPERATURES = (0, 1, 2, 5, 10, 30, 100, 1000)
 _SHOWN_KILOHERTZ = 4  # little of the sound stands above the noise further up
 _trial = lru_cache(maxsize=4)(Trial)
+
+
+def _estimates(result: Any, arguments: dict[str, Any]) -> Any:
+    """The contract of ``candidates``."""
+    if not (isinstance(result, dict) and result and all(np.shape(k) == (2,) for k in result)):
+        raise Slip("should return a dict of {(pattern, ms): estimate}.")
+    return {name: like(real=True)(signal, arguments) for name, signal in result.items()}
 
 
 def _sure(f: Callable, y: np.ndarray, sigma: float) -> float:
@@ -69,6 +79,7 @@ def estimate_view(*, role: str, snr: int, misjudged: float, sure: Callable = _su
     )
 
 
+@takes(sure=number())
 def estimate(sure: Callable = _sure) -> lab.Live:
     return lab.Live(
         estimate_view,
@@ -105,8 +116,8 @@ def choices_view(
     fixed = errors.sum(axis=(1, 2)).argmin()
     clips = {rule: trial.audio(choice, tile) for rule, choice in chosen.items()}
     clips["Best fixed"] = trial.audio(np.full(errors.shape[1:], fixed), tile)
-    throws = np.random.default_rng(0).integers(len(errors), size=(10, *errors.shape[1:]))
-    scores = {"Dice": float(np.mean([trial.gain(trial.audio(throw, tile)) for throw in throws]))}
+    draws = np.random.default_rng(0).integers(len(errors), size=(10, *errors.shape[1:]))
+    scores = {"Random": float(np.mean([trial.gain(trial.audio(draw, tile)) for draw in draws]))}
     for rule in ("Entropy", "Best fixed", "Your criterion", "Oracle"):
         scores[rule] = trial.gain(clips[rule])
 
@@ -132,10 +143,11 @@ def choices_view(
         credit=trial.sound.credit,
         text=f"The best fixed candidate is {pattern}, with frames of {length} ms.",
         table=[{"": "Improvement (dB)", **{rule: f"{dB:.2f}" for rule, dB in scores.items()}}],
-        values=scores,
+        values=scores | {"Dice": scores["Random"]},  # the key in released notebooks
     )
 
 
+@takes(candidates=_estimates, criterion=number())
 def choices(
     candidates: Callable = tiles.fixed_candidates, criterion: Callable = tiles.by_sure
 ) -> lab.Live:
@@ -205,6 +217,7 @@ def softness_view(
     )
 
 
+@takes(candidates=_estimates, select=like(real=True))
 def softness(candidates: Callable = tiles.fixed_candidates, select: Callable = _select) -> lab.Live:
     return lab.Live(
         softness_view,

@@ -9,6 +9,8 @@ from matplotlib.collections import PolyCollection
 
 import sparsekit as sk
 from sparsekit import lab, solvers, steps
+from sparsekit.lab._contracts import like, number
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson09 import solutions
 
 # Blocks of 11 frames, as in the papers, but each yields its middle 5. A fixed α bounds the work.
@@ -31,7 +33,7 @@ def _noisy(role: str, snr: float, seconds: float = _SECONDS) -> tuple[lab.Sound,
     return sound, sk.add_noise(sound.x, snr=snr, seed=0), sk.sigma_for_snr(sound.x, snr)
 
 
-def twitter_view(
+def musical_noise_view(
     *, rule: str, threshold: float, filtered: str, post_filter: Callable = solutions.post_filter
 ) -> lab.View:
     """One shrinkage and then the Wiener filter, on music followed by a pause."""
@@ -71,9 +73,10 @@ def twitter_view(
     )
 
 
-def twitter(post_filter: Callable = solutions.post_filter) -> lab.Live:
+@takes(post_filter=like())
+def musical_noise(post_filter: Callable = solutions.post_filter) -> lab.Live:
     return lab.Live(
-        twitter_view,
+        musical_noise_view,
         post_filter=post_filter,
         rule=lab.menu("Shrinkage", ["hard", "PEW"]),
         threshold=lab.slider("Threshold (× √N)", 1.0, 4.0, 2.0, step=0.1),
@@ -81,6 +84,9 @@ def twitter(post_filter: Callable = solutions.post_filter) -> lab.Live:
             "Post-filter acts on", {"the estimate": "estimate", "the recording": "noisy"}
         ),
     )
+
+
+twitter, twitter_view = musical_noise, musical_noise_view  # the names in released notebooks
 
 
 def _one_block(snr: int) -> tuple[lab.Sound, np.ndarray, float, np.ndarray, float]:
@@ -145,6 +151,7 @@ def radius_view(
     )
 
 
+@takes(denoise=like(real=True))
 def radius(denoise: Callable = _social) -> lab.Live:
     return lab.Live(
         radius_view,
@@ -204,6 +211,7 @@ def decay_view(*, alpha: float, snr: int, rule: Callable = _printed_decay) -> la
     return lab.View(figure=fig, clips=clips, credit=sound.credit, table=table, values=values)
 
 
+@takes(rule=number())
 def decay(rule: Callable = _printed_decay) -> lab.Live:
     return lab.Live(
         decay_view,
@@ -252,7 +260,8 @@ def blocks() -> lab.Live:
 def _entry(role: str, snr: int, label: str) -> tuple[np.ndarray, float]:
     (sound, y, sigma), (method, options) = _noisy(role, snr, 1), METHODS[label]
     run = partial(sk.denoise, sr=sound.sr, method=method, sigma=sigma, threads=1, progress=False)
-    run(y[:64], **options)  # a first call loads compiled code, which is not the method's cost
+    # A first call loads compiled code, which is not the method's cost.
+    run(y[:64], sigma=sigma / 100, **options)
     started = time.process_time()
     return run(y, **options).audio, time.process_time() - started
 

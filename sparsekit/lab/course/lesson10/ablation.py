@@ -1,4 +1,4 @@
-"""The model and the memory, changed one at a time in a single loop."""
+"""The model and the dual variable, changed one at a time in a single loop."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ def library_loop(
 ) -> np.ndarray:
     """The plain declipper, in either model, with or without U. k grows by 3 % until all are kept.
 
-    Apart from when they stop, synthesis without the memory is C-IHT, and analysis with it A-SPADE.
+    Apart from when they stop, synthesis without U is C-IHT, and analysis with it A-SPADE.
     """
     z = dft.analyse(frames)
     u = np.zeros_like(z)
@@ -63,7 +63,7 @@ def four_runs(role: str = "music", sdr: float = 3) -> lab.View:
         for model in ("synthesis", "analysis")
     }
     table = [
-        {"ΔSDR (dB)": model.capitalize(), "Without memory": gain[False], "With": gain[True]}
+        {"ΔSDR (dB)": model.capitalize(), "Without U": gain[False], "With U": gain[True]}
         for model, gain in gains.items()
     ]
     return lab.View(table=table, values=gains)

@@ -8,6 +8,8 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson10 import ablation
 from sparsekit.lab.course.lesson10._close_up import close_up
 
@@ -126,6 +128,7 @@ def interpolation_view(*, sdr: int, order: int, janssen: Callable = _library_jan
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 
+@takes(janssen=like(real=True))
 def interpolation(janssen: Callable = _library_janssen) -> lab.Live:
     return lab.Live(
         interpolation_view,
@@ -143,12 +146,13 @@ def switches_view(
     return close_up(sound, y, ablation.declip(y, analysis=analysis, memory=memory, loop=loop))
 
 
+@takes(loop=like(real=True))
 def switches(loop: Callable = ablation.library_loop) -> lab.Live:
     return lab.Live(
         switches_view,
         loop=loop,
         analysis=lab.toggle("Analysis model"),
-        memory=lab.toggle("Memory"),
+        memory=lab.toggle("Dual variable"),
         sdr=lab.slider("Input SDR (dB)", 1, 20, 3),
     )
 

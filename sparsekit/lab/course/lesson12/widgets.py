@@ -8,6 +8,8 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._contracts import like, number, shaped
+from sparsekit.lab._readers_code import takes
 
 _HISS = 0.02
 
@@ -60,7 +62,7 @@ def search_view(*, seconds: float, badness: Callable = _clipped_share) -> lab.Vi
     above.set_xlabel("")
     below.plot(np.arange(0, len(curve), 100) / sr, curve[::100])
     below.plot(start, curve[first], "o")
-    below.set(xlabel="Start of the passage (s)", ylabel="Badness")
+    below.set(xlabel="Start of the passage (s)", ylabel="Damage score")
     share = np.mean(np.abs(passage) >= 1)
     return lab.View(
         figure=fig,
@@ -72,6 +74,7 @@ def search_view(*, seconds: float, badness: Callable = _clipped_share) -> lab.Vi
     )
 
 
+@takes(badness=shaped(lambda *_: (None,), "have one score for each start", real=True))
 def search(badness: Callable = _clipped_share) -> lab.Live:
     seconds = lab.slider("Passage length (s)", 0.5, 8.0, 3.0, step=0.5)
     return lab.Live(search_view, badness=badness, seconds=seconds)
@@ -102,6 +105,7 @@ def level_view(*, factor: float, suspects: Callable = _beyond) -> lab.View:
     )
 
 
+@takes(suspects=like(real=True))
 def level(suspects: Callable = _beyond) -> lab.Live:
     factor = lab.slider("Level given, as a multiple of τ", 0.3, 1.2, 0.95, step=0.05)
     return lab.Live(level_view, suspects=suspects, factor=factor)
@@ -125,12 +129,13 @@ def greed_view(*, factor: float, greed: Callable = _removed_over_noise) -> lab.V
         clips={"Damaged": y, **clips},
         sr=speech.sr,
         credit=speech.credit,
-        text=f"Greed: {measured:.2f}. With the original we know more: "
+        text=f"Removed ÷ noise: {measured:.2f}. With the original we know more: "
         f"an improvement of {improvement:.1f} dB.",
         values={"greed": measured, "improvement": improvement},
     )
 
 
+@takes(greed=number())
 def difference(greed: Callable = _removed_over_noise) -> lab.Live:
     factor = lab.slider("Noise claimed, as a multiple of σ", 0.25, 4.0, 1.0, step=0.25)
     return lab.Live(greed_view, greed=greed, factor=factor)

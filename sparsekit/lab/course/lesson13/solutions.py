@@ -1,7 +1,7 @@
 """Worked solutions of lesson 13."""
 
 import numpy as np
-from scipy.stats import norm, truncnorm
+from scipy import stats
 
 
 def expected_sample(guess: np.ndarray, level: float, spread: float) -> np.ndarray:
@@ -10,6 +10,8 @@ def expected_sample(guess: np.ndarray, level: float, spread: float) -> np.ndarra
     $\varphi'(u) = -u \varphi(u)$, the integral of $u \varphi(u)$ from $-r$ upwards is $\varphi(r)$.
     The mean of $u$ on that part is their quotient.
     """
+    from scipy.stats import norm
+
     ratio = (guess - level) / spread
     return guess + spread * norm.pdf(ratio) / norm.cdf(ratio)
 
@@ -23,8 +25,8 @@ def gain_of_mean(count: int, correlation: float) -> float:
 
 ALSO_RIGHT = {
     "expected_sample": [
-        lambda g, level, s: truncnorm.mean((level - g) / s, np.inf, g, s),
-        lambda g, level, s: g + s**2 * norm.pdf(level, g, s) / norm.sf(level, g, s),
+        lambda g, level, s: stats.truncnorm.mean((level - g) / s, np.inf, g, s),
+        lambda g, level, s: g + s**2 * stats.norm.pdf(level, g, s) / stats.norm.sf(level, g, s),
     ],
     "gain_of_mean": [lambda k, c: 10 * np.log10(k**2 / (k + k * (k - 1) * c))],
 }

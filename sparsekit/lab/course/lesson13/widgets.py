@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson13._one_pass import (
     compare_passes,
     library_anneal,
@@ -63,14 +65,18 @@ def _without(
     values = {"gain": sk.sdr_gain(x, y, yours), "complete": sk.sdr_gain(x, y, complete)}
     text = f"With everything on, {method} improves the SDR by {values['complete']:.1f} dB."
     if off:
-        text += f" Without {' and '.join(off).replace('_', ' ')}, by {values['gain']:.1f} dB."
+        text += f" Without {' and '.join(map(_in_words, off))}, by {values['gain']:.1f} dB."
     clips = {"Clean": x, "Damaged": y, "As switched": yours, "All on": complete}
     clips["Difference"] = yours - x
     return lab.View(figure=fig, clips=clips, sr=sr, credit=sound.credit, text=text, values=values)
 
 
+def _in_words(option: str) -> str:
+    return "dual variable" if option == "memory" else option.replace("_", " ")
+
+
 def _switches(*names: str, off: str) -> dict[str, Any]:
-    return {name: lab.toggle(name.replace("_", " ").capitalize(), name != off) for name in names}
+    return {name: lab.toggle(_in_words(name).capitalize(), name != off) for name in names}
 
 
 def loop_view(
@@ -81,12 +87,13 @@ def loop_view(
     return compare_passes(sdr, passes)
 
 
+@takes(anneal=like(real=True))
 def loop(anneal: Callable = library_anneal) -> lab.Live:
     return lab.Live(
         loop_view,
         anneal=anneal,
         momentum=lab.slider("Momentum γ", 0.0, 0.95, 0.7, step=0.05),
-        memory=lab.slider("Memory ρ", 0.0, 1.0, 0.8, step=0.05),
+        memory=lab.slider("Dual weight ρ", 0.0, 1.0, 0.8, step=0.05),
         sdr=lab.slider("SDR (dB)", 1, 20, 3),
     )
 
@@ -103,6 +110,7 @@ def peaks_view(
     return compare_passes(sdr, passes)
 
 
+@takes(anneal=like(real=True), expected_sample=like(real=True))
 def peaks(
     anneal: Callable = library_anneal, expected_sample: Callable = library_expected
 ) -> lab.Live:
@@ -142,6 +150,7 @@ def notes_view(*, role: str, rank: int, low_rank: Callable = _library_low_rank) 
     return lab.View(figure=fig, text=text, credit=sound.credit, values={"explained": explained})
 
 
+@takes(low_rank=like(real=True))
 def notes(low_rank: Callable = _library_low_rank) -> lab.Live:
     return lab.Live(
         notes_view,
@@ -236,6 +245,7 @@ def gap_view(*, pole: float, whitened: Callable = _library_whitened) -> lab.View
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 
+@takes(whitened=like(real=True))
 def gap(whitened: Callable = _library_whitened) -> lab.Live:
     return lab.Live(
         gap_view, whitened=whitened, pole=lab.slider("Whitening p", 0.0, 1.0, 0.96, step=0.02)

@@ -12,6 +12,8 @@ from scipy.signal import istft, stft
 import sparsekit as sk
 from sparsekit import lab
 from sparsekit.audio import mishaps
+from sparsekit.lab._contracts import like, number, shaped
+from sparsekit.lab._readers_code import takes
 
 KINDS = (
     "Clipped only",
@@ -104,6 +106,7 @@ def finding_view(
     )
 
 
+@takes(dwell=number())
 def finding(dwell: Callable | None = None) -> lab.Live:
     role = lab.sound_menu("music", "tonal", "percussive", "speech")
     kind = lab.menu("Recording", KINDS, "Coded as MP3")
@@ -156,6 +159,7 @@ def trust_view(
     )
 
 
+@takes(mark=like(real=True))
 def trust(mark: Callable | None = None) -> lab.Live:
     percent = lab.slider("Level (% of peak)", 20, 100, 98, step=2)
     return lab.Live(trust_view, mark=mark, percent=percent)
@@ -185,6 +189,7 @@ def tilt_view(*, hertz: int, undo: Callable = _undo_low_cut) -> lab.View:
     return lab.View(figure=fig, text=text, values={"flat": share})
 
 
+@takes(undo=like(real=True))
 def tilt(undo: Callable = _undo_low_cut) -> lab.Live:
     return lab.Live(tilt_view, undo=undo, hertz=lab.slider("Trial corner (Hz)", 0, 160, 20, step=5))
 
@@ -225,6 +230,7 @@ def noise_view(
     )
 
 
+@takes(floor=shaped(lambda P: P.shape[1:], "have one power for each bin", real=True))
 def noise(floor: Callable | None = None) -> lab.Live:
     return lab.Live(
         noise_view,
@@ -283,6 +289,7 @@ def room_view(*, role: str, room: str, evidence: bool, follow: Callable | None =
     return lab.View(figure=fig, clips=clips, sr=sr, credit=sound.credit, text=text, values=values)
 
 
+@takes(follow=like(real=True))
 def room(follow: Callable | None = None) -> lab.Live:
     return lab.Live(
         room_view,

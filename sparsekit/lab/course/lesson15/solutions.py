@@ -1,7 +1,7 @@
 """Worked solutions of lesson 15."""
 
 import numpy as np
-from scipy import stats
+import scipy
 
 
 def paired_interval(new: np.ndarray, old: np.ndarray) -> tuple[float, float]:
@@ -10,7 +10,7 @@ def paired_interval(new: np.ndarray, old: np.ndarray) -> tuple[float, float]:
     from them, the factor is Student's: 2.78 for five recordings, not 1.96.
     """
     d = new - old
-    half_width = stats.t.ppf(0.975, len(d) - 1) * d.std(ddof=1) / np.sqrt(len(d))
+    half_width = scipy.stats.t.ppf(0.975, len(d) - 1) * d.std(ddof=1) / np.sqrt(len(d))
     return d.mean() - half_width, d.mean() + half_width
 
 
@@ -27,13 +27,15 @@ def held_out_score(scores: np.ndarray) -> float:
 
 
 def _with_normal_quantile(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-    return np.mean(new - old) + np.array([-1.96, 1.96]) * stats.sem(new - old)
+    return np.mean(new - old) + np.array([-1.96, 1.96]) * scipy.stats.sem(new - old)
 
 
 ALSO_RIGHT = {
     "paired_interval": [
-        lambda new, old: stats.ttest_rel(new, old).confidence_interval(),
-        lambda a, b: list(stats.t.interval(0.95, len(a) - 1, np.mean(a - b), stats.sem(a - b))),
+        lambda new, old: scipy.stats.ttest_rel(new, old).confidence_interval(),
+        lambda a, b: list(
+            scipy.stats.t.interval(0.95, len(a) - 1, np.mean(a - b), scipy.stats.sem(a - b))
+        ),
     ],
     "held_out_score": [lambda s: sum(row[np.argmax(s.sum(0) - row)] for row in s) / len(s)],
 }
@@ -41,8 +43,8 @@ MISTAKES = {
     "paired_interval": [
         (_with_normal_quantile, "Student's t"),
         (lambda new, old: paired_interval(old, new), "sign is reversed"),
-        (lambda new, old: stats.ttest_ind(new, old).confidence_interval(), "interval is off"),
-        (lambda new, old: stats.ttest_rel(new, old).confidence_interval(0.9), "0.975"),
+        (lambda new, old: scipy.stats.ttest_ind(new, old).confidence_interval(), "interval is off"),
+        (lambda new, old: scipy.stats.ttest_rel(new, old).confidence_interval(0.9), "0.975"),
     ],
     "held_out_score": [
         (lambda scores: scores.mean(axis=0).max(), "Leave it out"),

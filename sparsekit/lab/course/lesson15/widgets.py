@@ -9,12 +9,15 @@ from scipy import signal, stats
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._contracts import like, number, several, shaped
+from sparsekit.lab._readers_code import takes
 from sparsekit.study import paired_tests, sweep
 
 ROLES = ("music", "tonal", "percussive", "speech", "melody")
 _SCORES = {"sdr_gain": "ΔSDR (dB)", "peaq": "PEAQ (ODG)", "time_ratio": "Time ÷ duration"}
 _UNITS = {"sdr_gain": "dB", "peaq": "ODG", "time_ratio": "s for each second of sound"}
 _REPEATS = 2000
+_SIMULATED = shaped(lambda _, shape, *rest: shape, "have the shape that it is given", real=True)
 
 
 def pairs_view(
@@ -62,6 +65,7 @@ def pairs_view(
     return lab.View(figure=fig, text=text, values=test.to_dict())
 
 
+@takes(interval=several(low=number(), high=number()), p_value=number())
 def pairs(
     table: pd.DataFrame | None = None,
     interval: Callable | None = None,
@@ -132,6 +136,7 @@ def chance_view(
     return lab.View(figure=fig, text=text, values=values)
 
 
+@takes(simulate=several(new=_SIMULATED, old=_SIMULATED))
 def chance(simulate: Callable = _simulate) -> lab.Live:
     return lab.Live(
         chance_view,
@@ -172,6 +177,7 @@ def _noise_shaped_like(x: np.ndarray) -> np.ndarray:
     return stft.istft(magnitude * np.exp(1j * phase), k1=len(x))
 
 
+@takes(shape=like())
 def measures(shape: Callable | None = None) -> lab.Live:
     sounds = lab.sound_menu("music", "percussive", "speech")
     return lab.Live(

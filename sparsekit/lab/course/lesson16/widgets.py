@@ -8,6 +8,8 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, study
+from sparsekit.lab._contracts import like, shaped
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson16 import solutions
 from sparsekit.lab.course.lesson16.simulation import LABEL, false_alarms, simulated_ratings
 from sparsekit.metrics import loudness
@@ -42,6 +44,7 @@ def levels_view(*, role: str, match: str, match_loudness: Callable | None = None
     return lab.View(figure=fig, clips=clips, sr=sr, credit=sound.credit, values=louder)
 
 
+@takes(match_loudness=like(real=True))
 def levels(match_loudness: Callable | None = None) -> lab.Live:
     return lab.Live(
         levels_view,
@@ -114,6 +117,10 @@ def panel_view(
     return lab.View(figure=fig, text=text.format(**last), values={"ratings": ratings, **last})
 
 
+@takes(
+    one_listener=like(1, real=True),
+    trusted=shaped(lambda hidden: hidden.shape[:1], "have one value for each listener"),
+)
 def panel(one_listener: Callable | None = None, trusted: Callable = solutions.trusted) -> lab.Live:
     return lab.Live(
         panel_view,
@@ -144,14 +151,15 @@ def units_view(
     return lab.View(figure=fig, values=rates)
 
 
+@takes(test=shaped(lambda d: d.shape[:1], "have one p for each experiment", real=True))
 def units(test: Callable | None = None) -> lab.Live:
     return lab.Live(
         units_view,
         test=test,
         listeners=lab.slider("Simulated listeners", 3, 60, 20),
         excerpts=lab.slider("Excerpts", 3, 30, 6),
-        taste=lab.slider("Taste σᵤ (points)", 0, 12, 6),
-        fit=lab.slider("Fit σᵥ (points)", 0, 12, 0),
+        taste=lab.slider("Listener interaction σᵤ", 0, 12, 6),
+        fit=lab.slider("Excerpt interaction σᵥ", 0, 12, 0),
     )
 
 

@@ -10,6 +10,8 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._contracts import instance, number, several
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson17.figures import draw_interval, finish_axis, recorded, shade
 from sparsekit.study import claims
 
@@ -69,6 +71,7 @@ def rule_view(
     return lab.View(figure=fig, text=text, values={"verdict": word, **shares})
 
 
+@takes(interval=several(low=number(), high=number()), verdict=instance(str, "be a word"))
 def rule(interval: Callable = _library_interval, verdict: Callable = claims.verdict) -> lab.Live:
     return lab.Live(
         rule_view,

@@ -9,7 +9,7 @@ from sparsekit.lab import exercise, expect_close
 
 @exercise(
     "Take each sample by itself. Which values may a recorded one have? And a missing one?",
-    "A recorded sample has one allowed value. For a missing one, the guess is allowed already.",
+    "A recorded sample has one possible value. For a missing one, the guess is consistent already.",
     "`np.where(condition, a, b)` takes `a` where the condition holds, and `b` elsewhere.",
 )
 def project_gaps(answer: Callable) -> str:
@@ -20,7 +20,7 @@ def project_gaps(answer: Callable) -> str:
         expect_close(
             answer(guess, y, missing),
             np.where(missing, guess, y),
-            "That is not the nearest allowed signal.",
+            "That is not the nearest consistent signal.",
             mistakes={
                 "The two are swapped: `missing` is True in the gaps.": np.where(missing, y, guess),
                 "The gaps are still silent. Let the guess stand there.": y,
@@ -45,7 +45,7 @@ def project_cells(answer: Callable) -> str:
         expect_close(
             answer(guess, y, step),
             np.clip(guess, y - half, y + half),
-            "That is not the nearest allowed signal.",
+            "That is not the nearest consistent signal.",
             mistakes={
                 "These cells are twice too wide.": np.clip(guess, y - step, y + step),
                 "The quantiser rounds, so y is in the middle of its cell.": np.clip(
@@ -55,7 +55,7 @@ def project_cells(answer: Callable) -> str:
                 "A guess outside the cell goes to the nearer edge, not to the middle.": np.where(
                     abs(guess - y) <= half, guess, y
                 ),
-                "That is allowed, but not the nearest: a guess inside its cell can stay.": y,
+                "That is consistent, but not the nearest: a guess inside its cell can stay.": y,
             },
         )
     return "The clamp again. This time every sample has two finite bounds."

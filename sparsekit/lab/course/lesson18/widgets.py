@@ -8,7 +8,9 @@ from matplotlib.axes import Axes
 
 import sparsekit as sk
 from sparsekit import lab
+from sparsekit.lab._contracts import like, shaped
 from sparsekit.lab._notches import notched_slider
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson18 import parts, solutions
 from sparsekit.metrics import gap_sdr
 
@@ -50,6 +52,7 @@ def gaps_view(
     )
 
 
+@takes(mend=like(real=True), project=like(real=True))
 def gaps(mend: Callable = parts.mend, project: Callable = solutions.project_gaps) -> lab.Live:
     return lab.Live(
         gaps_view,
@@ -110,6 +113,7 @@ def cells_view(
     )
 
 
+@takes(mend=like(real=True), project=like(real=True))
 def cells(mend: Callable = parts.mend, project: Callable = solutions.project_cells) -> lab.Live:
     return lab.Live(
         cells_view,
@@ -153,6 +157,7 @@ def rivals_view(
     return lab.View(figure=fig, clips=clips, sr=sr, credit=sound.credit, values=scores)
 
 
+@takes(predict=shaped(lambda past, count, order: (count,), "have count samples", real=True))
 def rivals(predict: Callable = parts.predict) -> lab.Live:
     return lab.Live(
         rivals_view,
