@@ -18,6 +18,7 @@ _TYPED_PAIR = re.compile(
 )
 # Not #N/A or #VALUE!, which a spreadsheet writes in place of a number.
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
+_NO_GAPS = ("\\", "total")  # Audacity's line for a band of frequencies, and a spreadsheet's sums
 _STARTS = re.compile(r"\b(start|begin|onset|from\b|t ?min\b)")
 _ENDS = re.compile(r"\b(end|stop|offset|finish|until|to\b|t ?max\b)")
 _NOT_A_TIME_IN_SECONDS = re.compile(
@@ -52,7 +53,7 @@ def read_labels(path: str) -> list[tuple[float, float]]:
     for number, line in enumerate(_lines(path), 1):
         where = f"{path!r}, line {number}"
         cells, separator = _cells(line, header.separator)
-        if not any(cells) or cells[0] == "\\":  # Audacity's line for a band of frequencies
+        if not any(cells) or cells[0].lower() in _NO_GAPS:
             continue
         times = [_seconds(cell) for cell in cells] + [None] * (header.width + 1)
         start, end = times[header.start], times[header.end]

@@ -210,7 +210,7 @@ def test_a_wav_past_4_gib_has_its_whole_length(tmp_path, stated):
 def test_a_video_is_called_truncated_only_if_it_is(tmp_path, flags):
     path = tmp_path / "a.mp4"
     save(tmp_path / "a.wav", tones(32000), 16000)
-    video = ["-f", "lavfi", "-i", "color=d=2:r=5:s=16x16", "-c:v", "mpeg4", "-bf", "2", "-g", "99"]
+    video = ["-f", "lavfi", "-i", "color=d=2:r=5:s=16x16", "-c:v", "libx264"]
     ffmpeg(tmp_path / "a.wav", path, *video, "-movflags", flags)
     assert 32000 <= load(path)[0].shape[1] == AudioReader(path).length <= 32000 + 2048
     os.truncate(path, path.stat().st_size * 2 // 3)

@@ -83,7 +83,7 @@ def test_a_mistake_is_named_and_writes_nothing(words, status, cause, capsys, tmp
         'Label;"End (s)";"Start (s)"\nx;1,52;1,5\ny;61,01;61',
         '"1,5","1,52"\n"0:01:01","61.01 s"',
         "#,start,end\n1,1.5,1.52\n2,61,61.01",
-        "Nr,Onset,Offset\n1,1.5,1.52\n2,61,61.01",
+        "Nr,Onset,Offset\n1,1.5,1.52\n2,61,61.01\nTotal,62.5,62.53",
         "id start end\n1 1.5 1.52\n2 61 61.01",
         "name Start Time (s) End Time (s)\ndoor 1.5 1.52\n#2 61 s 61.01 s",
         "1.5s 1.52s\n61 s 61.01 s door",
