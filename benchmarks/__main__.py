@@ -13,6 +13,7 @@ USUAL = (
     "blind_noise",
     "gaps",
     "quantisation",
+    "parts",
     "recordings",
     "dropouts",
     "stereo",

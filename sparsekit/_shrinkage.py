@@ -62,14 +62,14 @@ class Shrinkage:
         """What the calls so far suggest is wrong with it."""
         if self._was_tried and not self._has_acted:
             return (
-                "the shrinkage kept nearly all the coefficients under its threshold, so the loop "
+                "The shrinkage kept nearly all the coefficients under its threshold, so the loop "
                 "ended as it began. If its mu counts coefficients, as that of drop_smallest does, "
                 'declare so: @steps.shrinkage(strength="dropped"), or strength="kept".'
             )
         held = _arrays_in(self._holder) if self._is_object and not self.has_state else {}
         if changed := [name for name in held if held[name] is not self._held.get(name)]:
             return (
-                f"the shrinkage changed its attribute {changed[0]!r}, which all frames and threads "
+                f"The shrinkage changed its attribute {changed[0]!r}, which all frames and threads "
                 f"share. {_KEEPS_STATE}"
             )
         return None

@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
-from typing import TextIO
+from typing import Any, TextIO
 
 from sparsekit._blas import one_blas_thread
 from sparsekit._checks import as_integer
+from sparsekit._tracing import Follower, Tracer
 from sparsekit.errors import SparsekitError
 
 Report = Callable[[float], object]
@@ -34,6 +35,15 @@ class Work:
 
     threads: int
     report: Report
+    tracer: Tracer | None = None
+
+    def on(self, channels: Sequence[int]) -> Work:
+        """The work on some of its channels."""
+        return replace(self, tracer=self.tracer and self.tracer.among(channels))
+
+    def follow(self, *arguments: Any, **options: Any) -> Follower | None:
+        """A `Follower` for a loop, if the user asked for a trace."""
+        return self.tracer and Follower(self.tracer, *arguments, **options)
 
     def part(self, index: int, count: int) -> Work:
         """The work for one of ``count`` equal stages."""
@@ -41,7 +51,11 @@ class Work:
 
     def between(self, start: float, end: float) -> Work:
         """The work that takes the progress from ``start`` to ``end``."""
-        return Work(self.threads, lambda done: self.report(min(start + done * (end - start), end)))
+
+        def report(done: float) -> None:
+            self.report(min(start + done * (end - start), end))
+
+        return replace(self, report=report)
 
     @one_blas_thread()
     def map[Item, Result](

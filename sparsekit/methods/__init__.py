@@ -7,12 +7,14 @@ from sparsekit.methods._method import Method
 from sparsekit.methods._options import Option
 from sparsekit.methods._restoration import Restoration
 from sparsekit.methods._table import TASKS, get_method, list_methods
+from sparsekit.methods._trace import Trace
 
 __all__ = [
     "TASKS",
     "Method",
     "Option",
     "Restoration",
+    "Trace",
     "declip",
     "denoise",
     "dequantize",

@@ -8,7 +8,8 @@ from sparsekit._checks import one_of
 from sparsekit._signals import RestoredChannel
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._options import Option, printable_repr
-from sparsekit.methods._plumbing.framing import Framing
+from sparsekit.methods._plumbing.framing import Framing, stated_lengths
+from sparsekit.methods._plumbing.shrinking import shrinkage_of
 
 Settings = Mapping[str, Any]
 
@@ -25,15 +26,16 @@ class Idle:
 # These hold for every method that has the option.
 _EVERYWHERE = (
     Idle(("frame_ms",), "frame_length is set", lambda s: s.get("frame_length")),
+    Idle(("frame_ms",), "the window or the transform has its own length", stated_lengths),
+    Idle(("redundancy",), "the transform has its own", lambda s: "transform" in stated_lengths(s)),
     Idle(("post_filter_on",), "post_filter is off", lambda s: not s["post_filter"]),
 )
 
 _QUICK = Option("quick", bool, False, "start from settings that give nearly the same much sooner")
 JOINT = Option("joint", bool, False, "restore the channels together, each helped by the others")
 _ELSEWHERE = {
-    "joint": "it restores each channel apart; joint is for the methods that list it, such as auto "
-    "when declipping",
     "projection": "a projection of your own goes to sparsekit.restore(y, sr, projection=...)",
+    "trace": "a trace is of one array in memory, so give it to sparsekit.declip or its like",
 }
 
 
@@ -58,6 +60,10 @@ class Method:
     # With the option JOINT: (signals, settings, work) for all the channels that are not silent.
     # It may return None for one that is not damaged.
     _joint: Callable[..., Sequence[RestoredChannel | None]] | None = field(default=None, repr=False)
+    _iterates: bool = field(default=True, repr=False)
+    _takes_whole: bool = field(default=False, repr=False)  # it projects a channel, not frames
+    # The rows of the table, to which an error may point.
+    _others: Sequence[Method] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "options", {**self.options, _QUICK.name: _QUICK})
@@ -83,15 +89,14 @@ class Method:
         values = {name: option.default for name, option in self.options.items()}
         if preset is not None:
             values |= self.presets[one_of(preset, self.presets, f"{self.name} preset")]
-        if "frame_ms" in options and "frame_length" in values:
+        given = {
+            name: self._option(name).check(value)
+            for name, value in options.items()
+            if name in self.options or not (name in (JOINT.name, *_ELSEWHERE) and value is False)
+        }
+        if ("frame_ms" in given or stated_lengths(given)) and "frame_length" in values:
             values["frame_length"] = None  # or a preset's length would silently win
-        for name, value in options.items():
-            if name in _ELSEWHERE and name not in self.options:
-                if value is False:
-                    continue
-                raise SparsekitError(f"{self.name} has no option {name}: {_ELSEWHERE[name]}")
-            option = self.options[one_of(name, self.options, f"{self.name} option")]
-            values[name] = option.check(value)
+        values |= given
         for name, change in self._quick.items() if values["quick"] else ():
             value = change(values[name]) if callable(change) else change
             # It neither replaces a keyword nor takes away its effect.
@@ -112,6 +117,29 @@ class Method:
         {'momentum': 'momentum_rule is "growing"'}
         """
         return self._idle_under(self.settings(preset, **options))
+
+    def _counts(self, settings: Settings) -> bool:
+        """Whether its loop's μ counts coefficients, as it does if its own shrinkage does."""
+        option = self.options.get("shrinkage")
+        is_own_way = option is not None and option.default == "largest"
+        return is_own_way and shrinkage_of(settings).counts
+
+    def _option(self, name: str) -> Option:
+        if name not in self.options:
+            if name in _ELSEWHERE:
+                raise SparsekitError(f"{self.name} has no option {name}: {_ELSEWHERE[name]}")
+            if owners := self._those_that(lambda method: name in method.options):
+                raise SparsekitError(
+                    f"unknown {self.name} option {name!r}; the methods that have it are {owners}"
+                )
+        return self.options[one_of(name, self.options, f"{self.name} option")]
+
+    def _those_that(self, fit: Callable[[Method], bool]) -> str:
+        """Their names: for this task, or if it has none, for the first task that has."""
+        fitting = sorted(filter(fit, self._others), key=lambda method: method.task != self.task)
+        task = fitting[0].task if fitting else self.task
+        names = ", ".join(method.name for method in fitting if method.task == task)
+        return names if task == self.task else f"{names}, when they {task}"
 
     def _frame_length(self, settings: Settings, sr: int) -> int:
         """In samples, or 0 if the settings do not fix it. Impossible frames are refused."""

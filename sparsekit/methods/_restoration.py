@@ -10,6 +10,7 @@ from sparsekit.audio.clipping import Clipping
 from sparsekit.audio.gaps import Gaps
 from sparsekit.audio.noise import Noise
 from sparsekit.audio.quantization import Quantization
+from sparsekit.methods._trace import Trace
 
 _KINDS = {"clipping": Clipping, "noise": Noise, "gaps": Gaps, "quantization": Quantization}
 
@@ -37,6 +38,8 @@ class Restoration:
         What the user should know, such as that no clipping was found.
     seconds : float
         How long the work took.
+    trace : Trace or None
+        What each iteration did, if ``trace=True`` asked for that.
     """
 
     audio: np.ndarray
@@ -54,6 +57,7 @@ class Restoration:
     seconds: float
     gaps: Gaps | None = None
     quantization: Quantization | None = None
+    trace: Trace | None = None
     _found: Any = None  # by a task that has none of the fields above
     _done: str = "Restored"
 

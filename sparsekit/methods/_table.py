@@ -1,5 +1,7 @@
 """Every named method. A new one is a recipe and a row."""
 
+from dataclasses import replace
+
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._method import Method
@@ -15,6 +17,7 @@ from sparsekit.methods._recipes import (
     inpainting,
     ista,
     other_damage,
+    plug_and_play,
     sure,
     weighted_l1,
 )
@@ -34,7 +37,8 @@ _TABLE: tuple[Method, ...] = (
     *block_threshold.METHODS,
     *sure.METHODS,
 )
-_TABLE += tuple(other_damage.derived_from(_TABLE))
+_TABLE += (*other_damage.derived_from(_TABLE), *plug_and_play.METHODS)
+_TABLE = tuple(replace(method, _others=_TABLE) for method in _TABLE)
 
 
 def list_methods(task: str | None = None) -> list[Method]:

@@ -4,7 +4,7 @@ Gaultier et al. 2017, Algorithms 2 and 3; Gaultier et al. 2020, Algorithm 2.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 
 import numpy as np
@@ -100,11 +100,17 @@ def adaptive_algorithm(
         found = loop(
             constraint[won], transform, shrinks[k], rule, mu[won], start[won],
             max_iterations=max_iterations,
+            callback=callback and partial(_renumbered, callback, won),
         )  # fmt: skip
         for field in fields(Estimate):
             getattr(estimate, field.name)[won] = getattr(found, field.name)
         estimate.iterations[won] += trial.iterations[won]
     return Selection(estimate, choice, entropies, residuals)
+
+
+def _renumbered(callback: Callable[[Iterate], object], problems: np.ndarray, now: Iterate) -> None:
+    """The callback sees the problems by their numbers in the whole stack."""
+    callback(replace(now, active=np.flatnonzero(problems)[now.active]))
 
 
 def _only_for(problems: np.ndarray, update: Update, all_mu: np.ndarray) -> Update:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sparsekit.solvers._stack import Declipped, Keep, Stack
+from sparsekit.solvers._stack import Declipped, Keep, Stack, Watch
 from sparsekit.steps.projections import ConsistentSet
 from sparsekit.steps.shrinkages import keep_largest
 from sparsekit.steps.transforms import Transform
@@ -20,6 +20,7 @@ def consistent_iht(
     step_size: float = 1,
     keep: Keep = keep_largest,
     callback: Callable[[int], object] | None = None,
+    watch: Watch | None = None,
 ) -> Declipped:
     """α ← H_k(α + μDᴴ(Π(Dα) − Dα)), from α = 0, until ‖Π(Dα) − Dα‖ ≤ β‖y‖.
 
@@ -36,12 +37,12 @@ def consistent_iht(
     >>> round(float(consistent_iht(allowed, dft, [1] * 50, y).frames.max()), 2)
     1.0
     """
-    stack = Stack(y, consistent)
+    stack = Stack(y, consistent, keep, watch)
     enough = beta * np.linalg.norm(y, axis=(1, 2))
     error = consistent.nearest(np.zeros_like(y))
     alpha = np.zeros_like(transform.analyse(y))
     for i, k in enumerate(sparsities, 1):
-        alpha = keep(alpha + transform.analyse(step_size * error), k)
+        alpha = stack.keep(alpha + transform.analyse(step_size * error), k)
         sparse = transform.synthesise(alpha)
         x = stack.consistent.nearest(sparse)
         error = x - sparse

@@ -18,7 +18,13 @@ _LEAST_DOUBT = 0.004  # in squared steps: no model of real sound is surer than t
 
 
 def expectation_propagation(
-    y: np.ndarray, denoise: Denoiser, pilot: np.ndarray, *, span: int, iterations: int = 8
+    y: np.ndarray,
+    denoise: Denoiser,
+    pilot: np.ndarray,
+    *,
+    span: int,
+    iterations: int = 8,
+    callback: Callable[[np.ndarray, np.ndarray, np.ndarray], object] | None = None,
 ) -> np.ndarray:
     """d = S(r);  p = (d − αr)/(1 − α);  x̂ = E[x | p, cells];  r ← (x̂ − βp)/(1 − β).
 
@@ -35,6 +41,7 @@ def expectation_propagation(
         A first estimate. It follows x̂, and tells the denoiser what to keep.
     span
         The variances are averaged over this many samples.
+    callback : function (d, x̂, s), optional
 
     Examples
     --------
@@ -53,6 +60,8 @@ def expectation_propagation(
 
         offset, variance = cell_moments(p - y, doubt)
         x, beta = y + offset, np.clip(uniform_filter1d(variance / doubt, span), 0.02, 0.98)
+        if callback is not None:
+            callback(denoised, x, noise)
         news = (x - p) / (1 - beta)
 
         r = r + _DAMPING * (p + news - r)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sparsekit._checks import one_of
-from sparsekit.solvers._stack import Declipped, Keep, Stack
+from sparsekit.solvers._stack import Declipped, Keep, Stack, Watch
 from sparsekit.steps.projections import ConsistentSet
 from sparsekit.steps.shrinkages import keep_largest
 from sparsekit.steps.transforms import Transform
@@ -26,6 +26,7 @@ def spade(
     model: str = "analysis",
     keep: Keep = keep_largest,
     callback: Callable[[int], object] | None = None,
+    watch: Watch | None = None,
 ) -> Declipped:
     """z = H_k(Ax + u);  x = Π(Aᴴ(z − u));  u ← u + Ax − z;  until ‖Ax − z‖ ≤ ε.
 
@@ -42,6 +43,8 @@ def spade(
     keep : function (z, k)
         H_k.
     callback : function (iteration), optional
+    watch : function (problems, x, residual), optional
+        Sees each iterate of the problems that still run, and their numbers.
 
     Examples
     --------
@@ -54,11 +57,11 @@ def spade(
     True
     """
     analysis = one_of(model, ("analysis", "synthesis"), "model") == "analysis"
-    stack, x = Stack(y, consistent), y
+    stack, x = Stack(y, consistent, keep, watch), y
     mx = transform.analyse(x) if analysis else x
     u = np.zeros_like(mx)
     for i, k in enumerate(sparsities, 1):
-        z = keep(mx + u if analysis else transform.analyse(x + u), k)
+        z = stack.keep(mx + u if analysis else transform.analyse(x + u), k)
         z = z if analysis else transform.synthesise(z)
         residual = _norm(mx - z, transform if analysis else None)
         z, u = stack.record(i, x, residual, epsilon, z, u)
@@ -82,6 +85,7 @@ def codec_ht(
     epsilon: float,
     keep: Keep = keep_largest,
     callback: Callable[[int], object] | None = None,
+    watch: Watch | None = None,
 ) -> Declipped:
     """z = H_k(Ωx + u);  x = Π(Ωᴴ(z − u));  u ← u + Ωx − z;  until ‖u‖_∞ ≤ ε.
 
@@ -97,11 +101,11 @@ def codec_ht(
     >>> [round(float(np.abs(estimate - x).max()), 1) for estimate in (y, found.frames)]
     [0.3, 0.0]
     """
-    stack = Stack(y, consistent)
+    stack = Stack(y, consistent, keep, watch)
     omega_x = transform.analyse(y)
     u = np.zeros_like(omega_x)
     for i, k in enumerate(sparsities, 1):
-        target = keep(omega_x + u, k) - u
+        target = stack.keep(omega_x + u, k) - u
         x = stack.consistent.nearest(transform.synthesise(target))
         omega_x = transform.analyse(x)
         u = omega_x - target

@@ -1,15 +1,18 @@
 """One call of a named method: its settings, each channel at peak 1, and what each frame took."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from sparsekit._notes import warn
+from sparsekit._notes import Note, warn
+from sparsekit._shrinkage import Shrinkage
 from sparsekit._signals import RestoredChannel, Signal
+from sparsekit._tracing import Recorder, Tracer
 from sparsekit._work import Work
-from sparsekit.methods import Method
+from sparsekit.methods import Method, Trace
 
 
 def divided(samples: np.ndarray, peak: float) -> np.ndarray:
@@ -33,11 +36,24 @@ class Call:
     """A method with its settings, at work on the ``damaged`` audio."""
 
     def __init__(
-        self, method: Method, settings: dict[str, Any], damaged: np.ndarray, sr: int, work: Work
+        self,
+        method: Method,
+        settings: dict[str, Any],
+        damaged: np.ndarray,
+        sr: int,
+        work: Work,
+        traces: bool = False,
     ) -> None:
         self.method, self.settings, self.work = method, settings, work
         self.damaged, self.sr = damaged, sr
         self.restored: dict[int, RestoredChannel] = {}
+        self._traces = traces
+        self._recorder: Recorder | None = None
+        # Read once, so that what it does in all channels and threads can be judged afterwards.
+        own = settings.get("shrinkage")
+        self._shrinkage = Shrinkage(own) if callable(own) else None
+        if self._shrinkage:
+            self.settings = settings | {"shrinkage": self._shrinkage}
 
     def restore_channels(
         self, signal: Callable[[int, np.ndarray, float], Signal | None], y: np.ndarray
@@ -57,18 +73,36 @@ class Call:
 
         # A channel with nothing to restore gets no share of the progress.
         needy = {i: s.damaged.any() for i in range(len(audio)) if (s := signal_of(i))}
-        damaged = [index for index in needy if needy[index]]
+        damaged, work = [index for index in needy if needy[index]], self.work
+        if self._traces:
+            marks = np.zeros(audio.shape, bool)
+            for index in damaged:
+                marks[index] = signal_of(index).damaged  # type: ignore[union-attr]
+            self._recorder = Recorder(audio.copy(), marks)
+            work = replace(work, tracer=Tracer(self._recorder, np.arange(len(audio))))
         if self.method._joint and self.settings["joint"] and damaged and len(needy) > 1:
             signals = [own for own in map(signal_of, needy) if own]
-            together = self.method._joint(signals, self.settings, self.work)
+            together = self.method._joint(signals, self.settings, work.on(list(needy)))
             for result in zip(needy, signals, together, strict=True):
                 keep(*result)
             return audio
         for place, index in enumerate(damaged):
             if own := signal_of(index):
-                part = self.work.part(place, len(damaged))
+                part = work.part(place, len(damaged)).on([index])
                 keep(index, own, self.method._recipe(own, self.settings, part))
         return audio
+
+    def misgivings(self) -> tuple[Note, ...]:
+        """What the run has shown to be wrong with a user's shrinkage."""
+        text = self._shrinkage and self._shrinkage.misgiving()
+        return (Note("shrinkage", text, warns=True, whole=True),) if text else ()
+
+    def trace(self, original: np.ndarray | None) -> Trace | None:
+        if not self._traces:
+            return None
+        y = np.atleast_2d(self.damaged)
+        recorder = self._recorder or Recorder(y, np.zeros(y.shape, bool))
+        return Trace(**recorder.columns(original), _counts=self.method._counts(self.settings))
 
     def frames(self) -> dict[str, np.ndarray]:
         """The fields of a `Restoration` that describe each frame."""

@@ -8,16 +8,26 @@ from typing import Any
 
 import numpy as np
 
+from sparsekit._notes import Note
 from sparsekit._signals import BoundedSignal, ProjectedSignal
 from sparsekit.errors import SparsekitError
 from sparsekit.tasks._call import Call, divided
 
 Projection = Callable[..., np.ndarray]
 _PUSHES = (-3.1, -0.37, 0.37, 3.1)  # of the peak; no step or period is likely to divide these
+_ROUNDING = 1e-5  # of the peak
+_MIXES = Note(
+    "mixing projection",
+    "The projection mixes samples, but this method applies it to each short frame by itself, "
+    'where it means something else. The method "plug-and-play" applies it to the whole signal.',
+    warns=True,
+)
 
 
 class Constraint(ABC):
     """The set of signals that could have been recorded as the damaged one."""
+
+    notes: tuple[Note, ...] = ()  # what `restore` has to say
 
     @abstractmethod
     def restore(self, call: Call) -> np.ndarray:
@@ -69,13 +79,15 @@ class Projected(Constraint):
                 raise SparsekitError(
                     f"the projection failed on frames of shape {x.shape}: {str(error).strip()}. "
                     "If it uses an array of the recording's shape, let it take (x, y, at) and "
-                    "write array[at]"
+                    'write array[at]. If it needs the whole signal, use the method "plug-and-play"'
                 ) from error
             return _checked(projected, places.shape)
 
         def on_the_whole(channel: int, x: np.ndarray) -> np.ndarray:
-            places = np.arange(len(x))[np.newaxis, np.newaxis]
-            return nearest(channel, x[np.newaxis, np.newaxis].copy(), places)[0, 0]
+            shape = x.shape if call.method._takes_whole else (1, 1, len(x))
+            return nearest(
+                channel, x.reshape(shape).copy(), np.arange(len(x)).reshape(shape)
+            ).ravel()
 
         def at_peak_one(channel: int, peak: float, x: np.ndarray, places: np.ndarray) -> np.ndarray:
             scaled = np.multiply(x, peak, dtype=recording.dtype)
@@ -86,6 +98,8 @@ class Projected(Constraint):
             y, free = recording[channel], np.zeros(len(unit), bool)
             for push in _PUSHES:
                 free |= on_the_whole(channel, y + push * peak) != y
+            if _mixes(partial(on_the_whole, channel), y, peak):
+                free[:], self.notes = True, () if call.method._takes_whole else (_MIXES,)
             self._free[channel] = int(np.count_nonzero(free))
             return ProjectedSignal(unit, call.sr, peak, free, partial(at_peak_one, channel, peak))
 
@@ -93,6 +107,14 @@ class Projected(Constraint):
         for channel in call.restored:  # exact, whatever the overlap-add mixed and rounded
             audio[channel] = on_the_whole(channel, audio[channel])
         return audio
+
+
+def _mixes(project: Callable[[np.ndarray], np.ndarray], y: np.ndarray, peak: float) -> bool:
+    """Whether pushing some samples of a guess moves the projection of the others."""
+    rng = np.random.default_rng(0)
+    guess, pushed = y + peak * rng.standard_normal(len(y), np.float32), rng.random(len(y)) < 0.5
+    moved = project(np.where(pushed, y, guess)) - project(guess)
+    return bool((np.abs(moved[~pushed]) > _ROUNDING * peak).any())
 
 
 def with_places(projection: Projection) -> Projection:

@@ -33,12 +33,13 @@ def restore(
     sr : int
         The sample rate in hertz.
     method : str
-        One of the framework's six, or a SPADE: see ``list_methods("restore")``.
+        One of the framework's six, a SPADE, or "plug-and-play": see ``list_methods("restore")``.
     projection : function (x, y) or (x, y, at)
         Π: for each sample of a guess x, the nearest value that could have been recorded as y.
         Both are frames of one shape, without a window and in the recording's units. ``a[at]``
         picks the same samples from any array ``a`` of the recording's shape, such as a mask.
-        It may be called from several threads at once.
+        It may be called from several threads at once. Only "plug-and-play" gives it whole
+        channels, and so allows one that mixes samples, as a filter does.
     preset, threads, progress, **options
         As for `declip`.
 
@@ -79,7 +80,7 @@ class _Given:
 def _find(y: np.ndarray, sr: int, projection: Any = None, first_sample: int = 0) -> _Given:
     if projection is None:
         raise SparsekitError(
-            "there is no projection: give the option projection, a function of (x, y), or return "
+            "projection must be a function of (x, y): give it as an option, or return "
             "(y, projection) from your damage"
         )
     return _Given(with_places(projection), first_sample)

@@ -33,6 +33,8 @@ def run(
     preset: str | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    trace: bool = False,
+    original: ArrayLike | None = None,
     **options: Any,
 ) -> Restoration:
     """Restore a recording under any task's record, as `sparsekit.declip` does under its own.
@@ -40,7 +42,7 @@ def run(
     Parameters
     ----------
     task : Task
-    y, sr, preset, threads, progress
+    y, sr, preset, threads, progress, trace, original
         As for `sparsekit.declip`.
     method : str or function (y, sr), optional
         A name, or a whole method of your own that returns the audio. That is also given
@@ -57,7 +59,10 @@ def run(
     """
     clues, options = check_task(task)._split(options)
     restorer = Restorer(task, method, sr, preset, options, clues)
-    result = restorer.restore(as_audio(y, "y", allow_nan=task.takes_nan), clues, threads, progress)
+    y = as_audio(y, "y", allow_nan=task.takes_nan)
+    if trace is not False or original is not None:
+        restorer.ask_for_trace(trace, original, y.shape)
+    result = restorer.restore(y, clues, threads, progress)
     raise_warnings(result.notes)
     return result
 
@@ -90,11 +95,25 @@ class Restorer:
         self.method = task.method(None if callable(method) else method)
         self.name = name_of(self.own or self.method.name)
         self.search = task._search(self.method)
+        self._traces = False
+        self._original: np.ndarray | None = None
         if self.own:
             self.settings = options | ({"preset": preset} if preset else {})
         else:  # a projection is a clue, and one of the settings that repeat a run
             shared = {k: v for k, v in (clues or {}).items() if k in self.method.options}
             self.settings = settle(self.method, self.sr, preset, options | shared)
+
+    def ask_for_trace(self, trace: Any, original: ArrayLike | None, shape: tuple[int, ...]) -> None:
+        if not isinstance(trace, bool | np.bool_):
+            raise SparsekitError("trace must be True or False; the clean signal goes to original=")
+        self._traces = bool(trace) or original is not None
+        if self._traces and (self.own or not self.method._iterates):
+            others = self.method._those_that(lambda method: method._iterates)
+            raise SparsekitError(f"{self.name} has no iterations of ours to trace; {others} have")
+        if original is not None:
+            self._original = as_audio(original, "original")
+            if self._original.shape != shape:
+                raise SparsekitError(f"original has shape {self._original.shape}, and y {shape}")
 
     @one_blas_thread()
     def restore(
@@ -129,7 +148,7 @@ class Restorer:
     def _solve(
         self, y: np.ndarray, found: Any, work: Work
     ) -> tuple[np.ndarray, tuple[str, ...], dict[str, Any]]:
-        task, call = self.task, Call(self.method, self.settings, y, self.sr, work)
+        task, call = self.task, Call(self.method, self.settings, y, self.sr, work, self._traces)
         notes = tuple(getattr(found, "notes", ()))
         if self.own:
             audio = self._by_own(self.own, y, found)
@@ -139,12 +158,13 @@ class Restorer:
             allowed = task.constraint(found)
             allowed = allowed if isinstance(allowed, Constraint) else Projected(allowed)
             audio = allowed.restore(call)
+            notes += allowed.notes + call.misgivings()
             if call.restored:
                 notes = weigh(np.atleast_2d(y), audio, allowed.explains(y), task.noun) + notes
         notes += tuple(task._review(found, call, audio))
         if not (call.restored or getattr(found, "found", False)):
             notes = (_nothing_found(task), *notes)
-        return audio, notes, call.frames()
+        return audio, notes, {**call.frames(), "trace": call.trace(self._original)}
 
     def _by_own(self, method: Callable[..., Any], y: np.ndarray, found: Any) -> np.ndarray:
         try:

@@ -85,3 +85,13 @@ def test_dequantising_does_no_harm_at_any_depth_even_to_noise(bits):
     for x in (X.astype(float), np.random.default_rng(0).normal(0, 0.3, len(T))):
         y = sk.quantize(x, bits=bits)
         assert sk.sdr_gain(x, y, sk.dequantize(y, SR, bits=bits).audio) > -0.1
+
+
+@pytest.mark.parametrize("samples", [3, 800])
+def test_a_gap_at_a_very_high_rate_is_filled_phase_by_phase(samples):
+    sr, t = 384_000, np.arange(100_000)
+    x = np.sin(t / 150) + 0.5 * np.sin(t / 37)
+    mask = (t >= 50_001) & (t < 50_001 + samples)
+    r = sk.inpaint(x * ~mask, sr, mask=mask, original=x)
+    assert sk.sdr(x[mask], r.audio[mask]) > 30
+    assert r.trace.sdr[-1] == pytest.approx(sk.sdr(x, r.audio), abs=1)

@@ -15,7 +15,7 @@ SR = 8000
 CLEAN = sk.example("plucks", sr=SR, duration=0.25)[0]
 DAMAGED = {"declip": sk.clip(CLEAN, sdr=8), "denoise": sk.add_noise(CLEAN, snr=8, seed=0)}
 QUICK = {"frame_ms": 16, "max_iterations": 40, "iterations": 4, "stages": 2, "context": 1}
-FRAMEWORK = [m for m in list_methods() if "shrinkage" in m.options]
+FRAMEWORK = [m for m in list_methods() if "update" in m.options]
 NAMES = {
     steps.drop_smallest: "largest",
     steps.keep_largest: "largest",

@@ -14,6 +14,7 @@ QUICK = {
     **{name: {"growth": 0.05} for name in ("a-spade", "s-spade", "codec-ht", "c-iht")},
     **{name: {"iterations": 12} for name in ISTA},
     "weighted-l1": {"iterations": 40},
+    "plug-and-play": {"iterations": 20},
     "c-omp": {"atoms": 24},
     "janssen": {"iterations": 3},
     "audascity": {"alpha": 0.8, "trial_iterations": 3, "context": 1},
@@ -99,7 +100,7 @@ def test_every_option_at_its_ends_gives_audio_or_a_clear_error(method, x):
     base = {"frame_length": 32, "overlap": 0.5} | ({"stages": 2} if method in ISTA else {})
     base |= {"max_iterations": 2, "patterns": "tonal"} if method == "audascity" else {}
     for name, option in sk.methods.get_method(task, method).options.items():
-        ends = {bool: (True, False), str: option.choices, object: ()}.get(
+        ends = {bool: (True, False), str: option.choices, object: option.choices}.get(
             option.kind, (option.low,) if name in slow else (option.low, option.high)
         )
         for value in ends:

@@ -1,11 +1,13 @@
 """Restoring a signal block by block: which frames go together, in which batches, and back again."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sparsekit._signals import RestoredChannel, Signal
+from sparsekit._tracing import Follower
 from sparsekit._work import Tick, Work
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._plumbing.framing import Framing
@@ -21,6 +23,15 @@ class Batch:
 
     rows: np.ndarray  # frame numbers, (problems, frames); those outside the signal are silent
     framing: Framing
+    kept: slice  # the frames of a block that go into the result
+    follower: Follower | None
+
+    def report(
+        self, frames: np.ndarray, mu: ArrayLike, disagreement: ArrayLike, active: np.ndarray
+    ) -> None:
+        """For a trace: where the problems that are still ``active`` have come."""
+        assert self.follower is not None
+        self.follower(frames[:, self.kept], mu, disagreement, active)
 
     def of(self, frames: np.ndarray) -> np.ndarray:
         """Pick these blocks from the output of `cut`, and window them."""
@@ -70,7 +81,11 @@ def restore_framewise(
     kept = slice(context, context + keep)
 
     def job(rows: np.ndarray, tick: Tick) -> RestoredBatch:
-        restored = restore_batch(Batch(rows, framing), tick)
+        batch = Batch(rows, framing, kept, None)
+        if work.tracer:
+            start = batch.of(observed)[:, kept]
+            batch = replace(batch, follower=framing.follow(work, start, rows[:, kept]))
+        restored = restore_batch(batch, tick)
         return RestoredBatch(
             restored.frames[:, kept].copy(), restored.iterations, restored.patterns
         )

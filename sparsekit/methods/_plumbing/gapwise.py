@@ -1,7 +1,7 @@
 """Filling a channel gap by gap, each from the sound around it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,8 +46,27 @@ class Sweep:
     reach: int  # how far apart two samples can be and still stand in one equation
 
 
-def fill_gapwise(signal: GappedSignal, sweeps: Sequence[Sweep], work: Work) -> RestoredChannel:
-    """Start from straight lines, and let each sweep improve on the one before."""
+def fill_in_phases(
+    signal: GappedSignal, sweeps: Sequence[Sweep], work: Work, phases: int
+) -> RestoredChannel:
+    """Every n-th sample makes a signal at a lower rate, with the same gaps. Fill each of them."""
+    audio, damaged = signal.y.copy(), np.unique(np.flatnonzero(signal.missing) % phases)
+    for index, phase in enumerate(damaged):
+        own = slice(phase, None, phases)
+        samples = {name: getattr(signal, name)[own] for name in ("y", "lower", "upper")}
+        slower = replace(signal, sr=signal.sr // phases, **samples)
+        found = fill_gapwise(slower, sweeps, work.part(index, len(damaged)), own)
+        audio[own] = found.audio
+    return replace(found, audio=audio)
+
+
+def fill_gapwise(
+    signal: GappedSignal, sweeps: Sequence[Sweep], work: Work, own: slice = slice(0, None, 1)
+) -> RestoredChannel:
+    """Start from straight lines, and let each sweep improve on the one before.
+
+    ``own`` says which samples of the recording the signal holds.
+    """
     sr, spans, count = signal.sr, signal.spans, len(signal.y)
     beyond, near = round(_BEYOND_SECONDS * sr), _NEAR_END_SECONDS * sr
     halo = min(round(_HALO_SECONDS * sr), _HALO_SAMPLES)
@@ -62,6 +81,7 @@ def fill_gapwise(signal: GappedSignal, sweeps: Sequence[Sweep], work: Work) -> R
     x[gaps] = np.interp(gaps, rims, x[rims])
     groups = _groups(edges, _GROUP_SECONDS * sr)
 
+    follower = work.tracer and work.follow(signal.y, own.start + own.step * np.arange(count))
     for index, sweep in enumerate(sweeps):
 
         def job(group: tuple[int, int], tick: Tick, sweep: Sweep = sweep) -> np.ndarray:
@@ -74,6 +94,8 @@ def fill_gapwise(signal: GappedSignal, sweeps: Sequence[Sweep], work: Work) -> R
             return sweep.fill(part, tick)[own - around.start]
 
         x[gaps] = np.concatenate(_share(work, sweeps, index).map(job, groups))
+        if follower:
+            follower(x[margin:-margin])
 
     middles = np.clip(np.mean(groups, axis=1) - margin, 0, count) / sr
     audio = x[margin:-margin].astype(signal.y.dtype)

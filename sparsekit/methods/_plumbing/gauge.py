@@ -1,6 +1,7 @@
 """How far a batch has come, in a loop that does not know how many iterations it will need."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Gauge:
     A problem has come as far as the more advanced of two measures says: its iterations, out of the
     ``expected`` number, and the decades that its residual has fallen on the way from 1 to β.
     ``trials`` short runs of all the problems come first; then each runs once, perhaps in groups.
+    Only that last run is shown to ``watch``.
     """
 
     def __init__(
@@ -32,16 +34,21 @@ class Gauge:
         beta: float,
         trials: int = 0,
         trial_iterations: int = 1,
+        *,
+        watch: Callable[[Iterate], object] | None = None,
     ) -> None:
         self.tick, self.problems, self.expected, self.beta = tick, problems, expected, beta
         self.trials, self.trial_iterations = trials, trial_iterations
         self.trial_share = trials * trial_iterations / (trials * trial_iterations + expected)
         self.runs = self.begun = 0
+        self.watch = watch
 
     def __call__(self, now: Iterate) -> None:
         if now.iteration == 1:
             self.runs += 1
             self.begun += len(now.active) if self.runs > self.trials else 0
+        if self.watch and self.runs > self.trials:
+            self.watch(now)
         if self.runs <= self.trials:
             trials_done = self.runs - 1 + now.iteration / self.trial_iterations
             self.tick(self.trial_share * trials_done / self.trials)

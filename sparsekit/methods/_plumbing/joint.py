@@ -32,7 +32,7 @@ def jointly(
     groups = [group for group in related_groups(signals) if any(damaged[c] for c in group)]
     results: list[RestoredChannel | None] = [None] * len(signals)
     for place, group in enumerate(groups):
-        part = work.part(place, len(groups))
+        part = work.part(place, len(groups)).on(group)
         if all(_is_copy(signals[group[0]], signals[c]) for c in group[1:]):
             alone = recipe(signals[group[0]], settings, part)
             for channel in group:

@@ -1,6 +1,6 @@
 """The option ``shrinkage``, which every method that shrinks has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,6 @@ import numpy as np
 from sparsekit import steps
 from sparsekit._shrinkage import Shrink, Shrinkage, for_problems
 from sparsekit.errors import SparsekitError
-from sparsekit.methods._method import Settings
 from sparsekit.methods._options import Option
 
 _NAMED: dict[str, Shrink] = {
@@ -39,7 +38,7 @@ def shrinkage_among(*names: str) -> Option:
     return replace(SHRINKAGE, default=names[0], choices=names, help="S: a name, or your function")
 
 
-def shrinkage_of(settings: Settings, own: str = "pew") -> Shrinkage:
+def shrinkage_of(settings: Mapping[str, Any], own: str = "pew") -> Shrinkage:
     """What the settings choose, or else the method's ``own``."""
     given = own if settings["shrinkage"] is None else settings["shrinkage"]
     if isinstance(given, Shrinkage):
@@ -52,7 +51,7 @@ def for_one_run(
 ) -> Callable[[np.ndarray, float | np.ndarray], np.ndarray]:
     """S(z, μ), with a fresh state, for a loop on a whole signal, whose stack never shortens.
 
-    z may lack the axis of problems. The threshold μ is one number, or has an axis for the bins.
+    z may lack the axis of problems. The threshold μ is one number, or broadcasts against z.
     """
     shrink = for_problems(shrinkage.under(pattern), np.arange(problems))
 

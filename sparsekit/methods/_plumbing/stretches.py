@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsekit._signals import ClippedSignal
+from sparsekit._tracing import Follower
+from sparsekit._work import Work
 from sparsekit.methods._plumbing.framing import MAX_FRAME, fast_length
 from sparsekit.steps.frames import make_window
 from sparsekit.steps.gabor import GaborFrame
@@ -56,6 +58,13 @@ class Stretch:
     def change(self, x: np.ndarray) -> np.ndarray:
         """What the solution ``x`` adds to the signal. The squared fades of neighbours sum to 1."""
         return (x - self.y) * self.fade * self.level
+
+    def follow(
+        self, work: Work, start: np.ndarray, share: float = 1, after: int = 0
+    ) -> Follower | None:
+        """For a trace: a follower of a solution that has this share in the result."""
+        places = np.arange(self.span.start, self.span.stop)
+        return work.follow(start, places, share * self.fade * self.level, after)
 
 
 def cut_stretches(

@@ -9,20 +9,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._shrinkage import Shrink
 from sparsekit._signals import NoisySignal, RestoredChannel
+from sparsekit._tracing import Follower
 from sparsekit._work import Tick, Work, part_of
 from sparsekit.errors import SparsekitError
 from sparsekit.methods._method import Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import FRAME_OPTIONS, REDUNDANCY, Framing
 from sparsekit.methods._plumbing.gauge import Gauge, iterations_to_decay
+from sparsekit.methods._plumbing.shrinking import shrinkage_of
+from sparsekit.methods._plumbing.transforming import transform_of
 from sparsekit.methods._recipes.framework_options import (
     SHARED_IDLE,
     framework_options,
     framework_presets,
     patterns_of,
 )
-from sparsekit.solvers import Selection, adaptive_after_past
+from sparsekit.solvers import Iterate, Selection, adaptive_after_past
 
 _BATCH_SAMPLES = 2**17
 _MAX_BLOCK_COEFFICIENTS = 2**23
@@ -37,9 +41,15 @@ class _Parts:
     window: np.ndarray
     transform: steps.Transform
     patterns: list[np.ndarray]
+    shrink: Shrink
 
     def select(
-        self, y: np.ndarray, recorded: np.ndarray, past: np.ndarray, tick: Tick
+        self,
+        y: np.ndarray,
+        recorded: np.ndarray,
+        past: np.ndarray,
+        tick: Tick,
+        follower: Follower | None,
     ) -> Selection:
         """Solve blocks Y whose first frames are known, as ``past``, and return the others."""
         settings, known = self.settings, past.shape[1]
@@ -51,17 +61,23 @@ class _Parts:
         alpha = settings["alpha"] or steps.noise_decay(y, self.sigma, settings["alpha_floor"])
         expected = min(iterations_to_decay(alpha, settings["beta"]), settings["max_iterations"])
         trials = len(self.patterns), settings["trial_iterations"]
+
+        def watch(now: Iterate) -> None:
+            assert follower is not None
+            follower(now.w[:, y.shape[1] // 2 - known], now.mu, now.residual, now.active)
+
+        gauge = Gauge(tick, len(y), expected, settings["beta"], *trials, watch=follower and watch)
         return adaptive_after_past(
             ball,
             self.transform,
-            steps.persistent_empirical_wiener,
+            self.shrink,
             self.patterns,
             [steps.start_from_peak(y, pattern) for pattern in self.patterns],
             np.broadcast_to(alpha, (len(y), 1, 1)).astype(np.float32),
             past=past,
             past_residual=past - self.transform.analyse(y[:, :known]),
             histogram_bins=settings["histogram_bins"] or max(y[0].size // 20, 2),
-            callback=Gauge(tick, len(y), expected, settings["beta"], *trials),
+            callback=gauge,
             **{name: settings[name] for name in ("trial_iterations", "beta", "max_iterations")},
         )
 
@@ -80,13 +96,14 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work) -> RestoredChan
         settings["context"],
     )
     window, hop, length = framing.window, framing.hop, framing.length
-    transform = steps.DFT(length, settings["redundancy"])
+    transform = transform_of(settings, length)
     if (2 * b + 1) * transform.size > _MAX_BLOCK_COEFFICIENTS:
         raise SparsekitError(
             f"a block of {2 * b + 1} frames of {transform.size} coefficients is over the limit of "
             f"{_MAX_BLOCK_COEFFICIENTS}; lower context, redundancy or the frame length"
         )
-    parts = _Parts(settings, signal.sigma, window, transform, list(patterns.values()))
+    shrink = shrinkage_of(settings).under(None)
+    parts = _Parts(settings, signal.sigma, window, transform, list(patterns.values()), shrink)
 
     # Frame n is row n + b. The padding at both ends holds no noise, so the ball must not count it.
     noisy = np.pad(steps.frame(signal.y, window, hop), [(b, b), (0, 0)])
@@ -102,12 +119,13 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work) -> RestoredChan
     iterations, choice = np.zeros(count, int), np.zeros(count, int)
 
     def advance(frames: np.ndarray, tick: Tick) -> None:
-        past = np.empty((len(frames), 0, transform.bins), np.complex64)  # a run starts with none
+        past = transform.analyse(noisy[frames, np.newaxis])[:, :0]  # a run starts with none
         steps_to_go = min(run, count - frames[0])
         for done in range(steps_to_go):
             rows = frames[:, np.newaxis] + np.arange(2 * b + 1)
+            follower = framing.follow(work, noisy[frames + b], frames[:, np.newaxis])
             chosen = parts.select(
-                noisy[rows], recorded[rows], past, part_of(tick, done, steps_to_go)
+                noisy[rows], recorded[rows], past, part_of(tick, done, steps_to_go), follower
             )
             found, middle = chosen.estimate, b - past.shape[1]
             restored[frames] = parts.post_filter(noisy[frames + b], found.frames[:, middle])
@@ -124,6 +142,7 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work) -> RestoredChan
 _SHARED = (
     "patterns", "pattern_span", "context", "trial_iterations", "beta", "max_iterations",
     "alpha", "alpha_floor", "radius", "radius_factor", "post_filter", "post_filter_on",
+    "shrinkage", "transform",
 )  # fmt: skip
 _OPTIONS = (
     *FRAME_OPTIONS,

@@ -11,11 +11,13 @@ from functools import partial
 import numpy as np
 
 from sparsekit._signals import ClippedSignal, RestoredChannel
-from sparsekit._work import Tick, Work
+from sparsekit._tracing import Follower
+from sparsekit._work import Tick, Work, part_of
 from sparsekit.methods._method import JOINT, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.framing import FRAME_MS
 from sparsekit.methods._plumbing.joint import channels_of, damaged_in_any, jointly
+from sparsekit.methods._plumbing.shrinking import SHRINKAGE, shrinkage_of
 from sparsekit.methods._plumbing.stretches import (
     Stretch,
     cut_stretches,
@@ -90,9 +92,11 @@ def _two_passes(
                 [*map(guess, *np.atleast_2d(x, stretch.lower < stretch.upper), strict=True)],
                 x.shape,
             )
-        results = []
+        results, follower = [], stretch.follow(work, stretch.y)
         for index, design in enumerate(passes):
-            x = _reported_pass(design, x, stretch, length, signal.sr, tick, index, len(passes))
+            x = _reported_pass(
+                design, x, stretch, length, signal.sr, part_of(tick, index, len(passes)), follower
+            )
             results.append(x)
         return stretch.change(x + _COARSE_SHARE * (results[0] - x))
 
@@ -112,8 +116,9 @@ def _best(signal: ClippedSignal, settings: Settings, work: Work) -> RestoredChan
         stretch, share, ratio, design = item
         x = stretch.y + added[..., stretch.span] * stretch.fade / stretch.level
         own_length = frame_samples(1000 * ratio * length / signal.sr, signal.sr)
+        follower = stretch.follow(work, x, share, after=pilot.iterations.max())
         return share * stretch.change(
-            _reported_pass(design, x, stretch, own_length, signal.sr, tick)
+            _reported_pass(design, x, stretch, own_length, signal.sr, tick, follower)
         )
 
     stretches = cut_stretches(signal, length, _LONG_STRETCH_SECONDS * signal.sr)
@@ -124,7 +129,8 @@ def _best(signal: ClippedSignal, settings: Settings, work: Work) -> RestoredChan
     audio = _join(signal, [item[0] for item in items], changes)
     audio += (1 - sum(share for share, _, _ in members)) * added
     if with_cosparse:
-        cosparse = _plain_cosparse(signal, length, settings["effort"], work.between(0.8, 1))
+        untraced = replace(work.between(0.8, 1), tracer=None)  # its iterations are of another kind
+        cosparse = _plain_cosparse(signal, length, settings["effort"], untraced)
         audio += _COSPARSE_SHARE * (cosparse - pilot.audio)
     more = sum(design.schedule.iterations for _, _, design in members)
     return _with_frames(signal, audio, length, pilot.iterations.max() + more)
@@ -154,6 +160,8 @@ def _switched(design: Pass, settings: Settings) -> Pass:
     return replace(
         design,
         schedule=schedule,
+        shrinkage=shrinkage_of(settings) if settings.get("shrinkage") else None,
+        hardness=design.hardness * settings["hardening"],
         doubt=design.doubt * settings["censoring"],
         # A vanishing share keeps the pass's thresholds, and makes its projection the clamp.
         whitening=design.whitening if settings["whitening"] else min(design.whitening, 1e-9),
@@ -168,13 +176,14 @@ def _reported_pass(
     length: int,
     sr: int,
     tick: Tick,
-    index: int = 0,
-    count: int = 1,
+    follower: Follower | None,
 ) -> np.ndarray:
-    def report(iteration: int, _: np.ndarray) -> None:
-        tick((index + iteration / design.schedule.iterations) / count)
-
-    return run_pass(design, x, stretch.lower, stretch.upper, length, sr, report)
+    count = design.schedule.iterations
+    thresholds = iter(10 ** (np.linspace(*design.schedule.threshold_db, count) / 20))
+    watch = follower and (lambda model, now: follower.model(model, now, next(thresholds)))
+    return run_pass(
+        design, x, stretch.lower, stretch.upper, length, sr, lambda i, _: tick(i / count), watch
+    )
 
 
 def _join(
@@ -200,6 +209,7 @@ _OPTIONS = (
     Option("effort", float, 1.0, "multiplies the number of iterations", 0.25, 10),
     Option("momentum", bool, True, "carry on in the direction of the last step"),
     Option("memory", bool, True, "remember past disagreements, as the generic algorithm does"),
+    Option("hardening", bool, True, "raise a shrinkage's middling gains, towards a hard threshold"),
     Option("censoring", bool, True, "aim at a clipped sample's expected value, not its least"),
     Option("whitening", bool, True, "refine with a projection that follows the spectrum's slope"),
     JOINT.at(True),
@@ -218,7 +228,7 @@ METHODS = (
     _row(
         name="auto",
         summary="Quick and good; chooses its frames by the signal",
-        options=by_name(_OPTIONS),
+        options=by_name((*_OPTIONS, SHRINKAGE)),
         _recipe=_auto,
         _joint=partial(jointly, _auto),
     ),

@@ -69,5 +69,6 @@ METHODS = (
         {"music": {}, "speech": {"frame_ms": 40.0}},
         _denoise,
         _IDLE,
+        _iterates=False,
     ),
 )

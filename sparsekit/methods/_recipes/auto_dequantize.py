@@ -20,6 +20,7 @@ _FRAMES = (0.19, 0.5, 1.4, 4)  # multiples of frame_ms
 _PILOT_THRESHOLD, _NOISE_MARGIN = 1.2, 1.4  # in units of the noise power
 _PATTERN = np.sqrt(np.outer([1, 2, 3, 4, 4, 4, 3, 2, 1], [1, 2, 1]) / 96)  # of unit norm
 _SPAN_SECONDS = 0.02
+_MARGIN_HOPS = 5
 _SINGLE_PRECISION_STEPS = 2**13
 
 
@@ -27,6 +28,7 @@ def _dequantize(signal: QuantizedSignal, settings: Settings, work: Work) -> Rest
     sr, step = signal.sr, max(signal.step, 2**-24)
     middle = settings["frame_ms"] * sr / 4000
     hops = [next_fast_len(max(round(f * middle), 2), real=True) for f in _FRAMES]
+    margin = _MARGIN_HOPS * hops[-1]
     precision = np.float32 if 1 / step <= _SINGLE_PRECISION_STEPS else np.float64
 
     def restore(part: np.ndarray, first: int) -> np.ndarray:
@@ -36,15 +38,19 @@ def _dequantize(signal: QuantizedSignal, settings: Settings, work: Work) -> Rest
         pilot = multiresolution_denoise(
             y.astype(np.float32), frames, rounding, _PATTERN, threshold=_PILOT_THRESHOLD
         )
+        # The margins at both ends are another stretch's to report.
+        own = np.pad(np.full(len(y) - 2 * margin, step), margin)
+        follower = work.follow(y, first + np.arange(len(y)), own)
         return step * expectation_propagation(
             y,
             partial(_wiener, frames),
             pilot.astype(precision),
             span=max(round(_SPAN_SECONDS * sr), 64),
             iterations=settings["iterations"],
+            callback=follower and (lambda d, x, s: follower.model(d, x, step * np.sqrt(s))),
         )
 
-    audio = in_stretches(restore, signal.y, hops[-1], "reflect", work, margin_hops=5)
+    audio = in_stretches(restore, signal.y, hops[-1], "reflect", work, margin_hops=_MARGIN_HOPS)
     times = np.arange(0, len(audio), hops[-1]) / sr
     return RestoredChannel(audio, times, np.full(len(times), settings["iterations"]))
 

@@ -14,11 +14,12 @@ from sparsekit._signals import GappedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
 from sparsekit.methods._method import Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
-from sparsekit.methods._plumbing.gapwise import Surroundings, Sweep, fill_gapwise
+from sparsekit.methods._plumbing.gapwise import Surroundings, Sweep, fill_gapwise, fill_in_phases
 from sparsekit.solvers import autoregressive_fill, reweighted_fill
 from sparsekit.steps import burg, supported_order
 
 _FIRST_ORDERS_MS, _FIRST_ORDER_LIMIT = (1.3, 4, 12), 512
+_HIGHEST_RATE = 96_000  # above it the cost would grow with the rate squared, for no more sound
 _CONTEXT_ORDERS = 4  # the context on each side is this many times the order
 _LONGEST_GAP_HOPS = 4  # a frame that fits inside a gap would only believe the first guess
 _DECISIVENESS = 4  # a frame length with half the risk gets 2⁴ times the weight
@@ -46,12 +47,13 @@ def _refined(
     work: Work,
 ) -> RestoredChannel:
     """``orders`` and ``frames`` are multiples of the settings' order and frame length."""
-    sr = signal.sr
+    phases = -(-signal.sr // _HIGHEST_RATE)
+    sr = signal.sr // phases
     hops = [next_fast_len(_samples(f * settings["frame_ms"] / 4, sr), real=True) for f in frames]
     order = _samples(settings["order_ms"], sr)
     sweeps = [*_first_guesses(sr), _prediction([round(o * order) for o in orders], 2 * order)]
     sweeps += settings["rounds"] * [Sweep(partial(_sparser, hops), 5 * max(hops), 4 * max(hops))]
-    return fill_gapwise(signal, sweeps, work)
+    return fill_in_phases(signal, sweeps, work, phases)
 
 
 def _first_guesses(sr: int) -> list[Sweep]:

@@ -61,5 +61,5 @@ METHODS = (
     Method("block-threshold", "denoise", "One gain for each block, whose shape SURE chooses",
            "Yu et al. 2008", by_name(_OPTIONS),
            {"music": {}, "speech": SPEECH_FRAMES, "survey": SURVEY_FRAMES | {"overlap": 0.75}},
-           denoise),
+           denoise, _iterates=False),
 )  # fmt: skip

@@ -16,6 +16,7 @@ from sparsekit.methods._plumbing.framewise import Batch, RestoredBatch, restore_
 from sparsekit.methods._plumbing.framing import Framing
 from sparsekit.methods._plumbing.gauge import Gauge, iterations_to_decay
 from sparsekit.methods._plumbing.shrinking import shrinkage_of
+from sparsekit.methods._plumbing.transforming import transform_of
 from sparsekit.methods._recipes.framework_options import (
     IDLE,
     framework_options,
@@ -25,7 +26,7 @@ from sparsekit.methods._recipes.framework_options import (
     with_span,
 )
 from sparsekit.solvers.adaptive import adaptive_algorithm
-from sparsekit.solvers.generic import generic_algorithm
+from sparsekit.solvers.generic import Iterate, generic_algorithm
 from sparsekit.steps.projections import Constraint
 from sparsekit.steps.schedules import Update
 
@@ -36,8 +37,7 @@ class _Parts:
     def __init__(self, settings: Settings, sr: int, model: str) -> None:
         self.framing = Framing.of(settings, sr)
         self.settings, self.sr, self.model = with_span(settings, self.framing, sr), sr, model
-        kind = steps.DFT if settings["transform"] == "dft" else steps.DCT
-        self.transform = kind(self.framing.length, settings["redundancy"])
+        self.transform = transform_of(settings, self.framing.length)
         self.patterns = patterns_of(self.settings)
         shrinkage = shrinkage_of(settings)
         self.counts = shrinkage.counts
@@ -62,6 +62,7 @@ class _Parts:
 
     def iterate(
         self,
+        batch: Batch,
         constraint: Constraint,
         z: np.ndarray,
         first_threshold: Callable[[np.ndarray], float | np.ndarray],
@@ -85,7 +86,8 @@ class _Parts:
             update, expected = _guarded_update(settings["update"]), settings["max_iterations"]
         trials = (len(names), settings["trial_iterations"]) if "patterns" in settings else ()
         expected = min(expected, settings["max_iterations"])
-        gauge = Gauge(tick, len(z), expected, settings["beta"], *trials)
+        watch = batch.follower and partial(self._report, batch)
+        gauge = Gauge(tick, len(z), expected, settings["beta"], *trials, watch=watch)
         loop = {name: settings[name] for name in ("beta", "max_iterations")}
         loop |= {"model": self.model, "callback": gauge}
         if settings.get("dual") == "samples":
@@ -106,6 +108,11 @@ class _Parts:
         found = chosen.estimate
         return RestoredBatch(found.frames, found.iterations, np.array(names)[chosen.choice])
 
+    def _report(self, batch: Batch, now: Iterate) -> None:
+        holds_frames = self.model == "analysis" or self.settings["dual"] == "samples"
+        frames = now.w if holds_frames else self.transform.synthesise(now.w)
+        batch.report(frames, now.mu, now.residual, now.active)
+
 
 def declip(
     signal: BoundedSignal | ProjectedSignal, settings: Settings, work: Work, *, model: str
@@ -123,7 +130,9 @@ def declip(
             return steps.start_from_energy(z, pattern)
 
         hold = steps.geometric_update(1.0)
-        return parts.iterate(allowed(batch), z, first_threshold, settings["alpha"], tick, hold)
+        return parts.iterate(
+            batch, allowed(batch), z, first_threshold, settings["alpha"], tick, hold
+        )
 
     return parts.over(signal, restore_batch, work)
 
@@ -143,7 +152,7 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work, *, model: str) 
         epsilon = settings["radius_factor"] * radius(sigma, window, y.shape[1]) * np.sqrt(share)
         alpha = settings["alpha"] or steps.noise_decay(y, sigma, settings["alpha_floor"])
         ball, start = steps.NoiseBall(y, epsilon), partial(steps.start_from_peak, y)
-        restored = parts.iterate(ball, transform.analyse(y), start, alpha, tick)
+        restored = parts.iterate(batch, ball, transform.analyse(y), start, alpha, tick)
         if not settings["post_filter"]:
             return restored
         noise = steps.noise_power(sigma, window, transform)

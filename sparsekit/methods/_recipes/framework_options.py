@@ -1,6 +1,7 @@
 """The keywords of the framework's methods (Gaultier et al. 2017 and 2020)."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from sparsekit.methods._plumbing.framing import (
     Framing,
 )
 from sparsekit.methods._plumbing.shrinking import ALONE, shrinkage_among, shrinkage_of
+from sparsekit.methods._plumbing.transforming import TRANSFORM
 from sparsekit.steps.patterns import MAX_PATTERN_SIZE, PATTERN_NAMES, as_pattern, make_patterns
 
 
@@ -77,7 +79,7 @@ MAX_ITERATIONS = Option("max_iterations", int, 10_000, "most iterations for a fr
 
 _COMMON = (
     *FRAME_OPTIONS,
-    Option("transform", str, "dft", "the tight frame", choices=("dft", "dct")),
+    replace(TRANSFORM, choices=("dft", "dct")),
     BETA,
     MAX_ITERATIONS,
     Option("update", object, None, "F: your rule (mu, iteration)",

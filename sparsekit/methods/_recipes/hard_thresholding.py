@@ -1,13 +1,16 @@
 """The declippers that keep the k largest coefficients of a frame, and let k grow."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from sparsekit import steps
+from sparsekit._shrinkage import Shrink, for_problems
 from sparsekit._signals import BoundedSignal, ProjectedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
+from sparsekit.errors import SparsekitError
 from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.constraints import constraints
@@ -18,15 +21,12 @@ from sparsekit.methods._plumbing.framing import (
     SURVEY_FRAMES,
     Framing,
 )
+from sparsekit.methods._plumbing.shrinking import ALONE, shrinkage_among, shrinkage_of
+from sparsekit.methods._plumbing.transforming import TRANSFORM, transform_of
 from sparsekit.methods._plumbing.units import UNITS, in_peak_units
 from sparsekit.solvers import Declipped, codec_ht, consistent_iht, spade
 
 _IHT_LAST_SHARE = 0.4  # of the bins: about the k at which C-IHT stops, for the progress bar
-_TRANSFORMS: dict[str, Callable[[int, float], steps.Transform]] = {
-    "dft": steps.DFT,
-    "dct": steps.DCT,
-    "dct-dst": steps.CosineSine,
-}
 
 
 def declip(
@@ -37,7 +37,7 @@ def declip(
     solver: Callable[..., Declipped],
 ) -> RestoredChannel:
     framing = Framing.of(settings, signal.sr)
-    transform = _TRANSFORMS[settings["transform"]](framing.length, settings["redundancy"])
+    transform = transform_of(settings, framing.length)
     schedule = {name: settings[name] for name in ("step", "every", "growth")}
     sparsities = steps.sparsity_schedule(
         transform.bins, **schedule, longest=settings["max_iterations"]
@@ -50,40 +50,73 @@ def declip(
         expected = int(np.count_nonzero(sparsities < _IHT_LAST_SHARE * transform.bins)) + 1
     observed = steps.cut(signal.y, framing.length, framing.hop)
     allowed = constraints(signal, framing)
+    shrinkage = shrinkage_of(settings, "largest")
+    shrink = shrinkage.under(ALONE, counting=shrinkage.counts)
+    # As in the survey, the DFT's bin 0 competes with half its size: it has no conjugate twin.
+    share = float(transform.weights[0] / transform.weights.max())
 
     def restore_batch(batch: Batch, tick: Tick) -> RestoredBatch:
-        running = len(batch.rows)
+        y, running, ks = batch.of(observed), len(batch.rows), iter(sparsities)
+        keep = _Keep(shrink, _strengths(y, transform, shrinkage.counts), np.arange(len(y)), share)
 
-        def keep(z: np.ndarray, k: int) -> np.ndarray:
+        def watch(active: np.ndarray, x: np.ndarray, residual: np.ndarray) -> None:
             nonlocal running
-            running = len(z)
-            return _keep_largest(z, k)
+            running = len(active)
+            if not np.isfinite(residual).all():
+                raise SparsekitError("the iterates became NaN or infinite; check the shrinkage")
+            if batch.follower:
+                batch.report(x, keep.mu(active, next(ks)), residual, active)
 
         def report(iteration: int) -> None:
             tick(1 - running / len(batch.rows) * max(1 - iteration / expected, 0.05))
 
         found = solver(
-            allowed(batch), transform, sparsities, batch.of(observed),
-            keep=keep, callback=report, **own,
+            allowed(batch), transform, sparsities, y,
+            keep=keep, callback=report, watch=watch, **own,
         )  # fmt: skip
         return RestoredBatch(found.frames, found.iterations)
 
     return restore_framewise(signal, framing, restore_batch, work)
 
 
-def _keep_largest(z: np.ndarray, k: int) -> np.ndarray:
-    """H_k, which may spoil z. As in the survey, the DFT's bin 0 counts half: it has no twin."""
-    share = 0.5 if np.iscomplexobj(z) else 1
-    z[..., 0] *= share
-    kept = steps.drop_smallest(z, np.full((len(z), 1, 1), z.shape[-1] - k, np.float32))
-    kept[..., 0] /= share
-    return kept
+@dataclass(frozen=True)
+class _Keep:
+    """H_k, or any shrinkage in its place. ``mus`` holds each problem's μ for each k."""
+
+    shrink: Shrink
+    mus: np.ndarray
+    problems: np.ndarray
+    share: float
+
+    def for_problems(self, problems: np.ndarray) -> _Keep:
+        shrink = for_problems(self.shrink, problems)
+        return replace(self, shrink=shrink, problems=self.problems[problems])
+
+    def mu(self, problems: np.ndarray, k: int) -> np.ndarray:
+        return self.mus[problems, :, min(k, self.mus.shape[-1] - 1), np.newaxis]
+
+    def __call__(self, z: np.ndarray, k: int) -> np.ndarray:
+        z[..., 0] *= self.share
+        kept = self.shrink(z, self.mu(self.problems, k))
+        kept[..., 0] /= self.share
+        return kept
 
 
-_TRANSFORM = Option("transform", str, "dft", "the tight frame", choices=tuple(_TRANSFORMS))
+def _strengths(y: np.ndarray, transform: steps.Transform, counts: bool) -> np.ndarray:
+    """For k = 0, 1, …: the number to drop, or the threshold that k of y's coefficients pass.
+
+    The iterate's own k-th coefficient would be no threshold: it grows with the dual variable.
+    """
+    if counts:
+        dropped = np.arange(transform.bins, -1, -1, dtype=np.float32)
+        return np.broadcast_to(dropped, (len(y), 1, len(dropped)))
+    return np.pad(-np.sort(-np.abs(transform.analyse(y))), ((0, 0), (0, 0), (0, 1)))
+
+
 _COMMON = (
     *FRAME_OPTIONS,
-    _TRANSFORM,
+    TRANSFORM,
+    shrinkage_among("largest", "hard", "soft", "wiener"),
     Option("step", int, 1, "s: coefficients kept at first, and added each time", 1, 1024),
     Option("every", int, 1, "r: add them at every r-th iteration", 1, 100),
     Option("growth", float, 0.0, "or add this share of those kept, if it is more", 0, 1),
@@ -96,7 +129,7 @@ _SPADE = (
 )
 _CODEC = (
     *_COMMON,
-    _TRANSFORM.at("dct-dst"),
+    TRANSFORM.at("dct-dst"),
     Option("epsilon", float, 1e-3, "ε: stop when no entry of u is larger", 1e-6, 100),
     UNITS,
 )

@@ -1,6 +1,7 @@
 """The two baselines that treat clipped samples as missing, and fill them in frame by frame."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,34 +28,38 @@ from sparsekit.methods._tuned.omp import grouped_omp
 from sparsekit.solvers import constrained_omp, janssen_interpolation
 
 _MAX_MATRIX = 2**25  # entries in one frame's equations
-Fill = Callable[[np.ndarray, steps.ConsistentSet, Tick], tuple[np.ndarray, int]]
+Fill = Callable[[np.ndarray, steps.ConsistentSet, Tick, int], tuple[np.ndarray, int]]
 
 
 def omp(signal: BoundedSignal, settings: Settings, work: Work) -> RestoredChannel:
     framing, ceiling = Framing.of(settings, signal.sr), settings["ceiling"]
     _refuse_large(framing, 2 * min(settings["atoms"], framing.length // 2), "atoms")
-    pursuit = {name: settings[name] for name in ("atoms", "redundancy", "tolerance")}
+    pursuit = {name: settings[name] for name in ("redundancy", "tolerance")}
     growth = settings["growth"]
     solver: Callable[..., tuple[np.ndarray, np.ndarray]] = (
         partial(grouped_omp, growth=growth) if growth else constrained_omp
     )
 
-    def fill(y: np.ndarray, bounds: steps.ConsistentSet, tick: Tick) -> tuple[np.ndarray, int]:
+    def fill(
+        y: np.ndarray, bounds: steps.ConsistentSet, tick: Tick, atoms: int
+    ) -> tuple[np.ndarray, int]:
         capped = steps.ConsistentSet(
             np.maximum(bounds.lower, -ceiling), np.minimum(bounds.upper, ceiling)
         )
-        x, frequencies = solver(y, capped, callback=lambda _: tick(), **pursuit)
+        x, frequencies = solver(y, capped, atoms=atoms, callback=lambda _: tick(), **pursuit)
         return framing.window * capped.nearest(x), len(frequencies)
 
-    return _each_frame(signal, framing, fill, work)
+    return _each_frame(signal, framing, fill, settings["atoms"], work)
 
 
 def janssen(signal: BoundedSignal, settings: Settings, work: Work) -> RestoredChannel:
-    framing, iterations = Framing.of(settings, signal.sr), settings["iterations"]
+    framing = Framing.of(settings, signal.sr)
     order = settings["order"] or min(framing.length // 4, 512)
     _refuse_large(framing, min(order, framing.length), "order")
 
-    def fill(y: np.ndarray, bounds: steps.ConsistentSet, tick: Tick) -> tuple[np.ndarray, int]:
+    def fill(
+        y: np.ndarray, bounds: steps.ConsistentSet, tick: Tick, iterations: int
+    ) -> tuple[np.ndarray, int]:
         missing = bounds.lower < bounds.upper
         guess = np.where(missing, 0, y) if settings["start"] == "zero" else y
         x = janssen_interpolation(
@@ -63,7 +68,7 @@ def janssen(signal: BoundedSignal, settings: Settings, work: Work) -> RestoredCh
         )  # fmt: skip
         return x, iterations
 
-    return _each_frame(signal, framing, fill, work)
+    return _each_frame(signal, framing, fill, settings["iterations"], work)
 
 
 def _refuse_large(framing: Framing, columns: int, option: str) -> None:
@@ -74,15 +79,25 @@ def _refuse_large(framing: Framing, columns: int, option: str) -> None:
         )
 
 
-def _each_frame(signal: BoundedSignal, framing: Framing, fill: Fill, work: Work) -> RestoredChannel:
-    """``fill`` gets a frame and its bounds without the window, and returns it windowed."""
+def _each_frame(
+    signal: BoundedSignal, framing: Framing, fill: Fill, most: int, work: Work
+) -> RestoredChannel:
+    """``fill`` gets a frame and its bounds without the window, and returns it windowed.
+
+    It makes at ``most`` so many iterations.
+    """
     observed = steps.cut(signal.y, framing.length, framing.hop)
     lower, upper = cut_bounds(signal, framing)
 
     def restore_batch(batch: Batch, tick: Tick) -> RestoredBatch:
         filled = []
-        for n in batch.rows[:, 0]:
-            filled.append(fill(observed[n], steps.ConsistentSet(lower[n], upper[n]), tick))
+        for problem, n in enumerate(batch.rows[:, 0]):
+            bounds = steps.ConsistentSet(lower[n], upper[n])
+            filled.append(fill(observed[n], bounds, tick, most))
+            # A pursuit has no estimate until it ends, so a trace ends it at each length in turn.
+            for length in range(1, filled[-1][1] + 1) if batch.follower else ():
+                x = fill(observed[n], bounds, tick, length)[0][np.newaxis, np.newaxis]
+                batch.report(x, np.nan, np.nan, np.array([problem]))
             tick(len(filled) / len(batch.rows))
         frames, iterations = map(np.array, zip(*filled, strict=True))
         return RestoredBatch(frames[:, np.newaxis], iterations)
@@ -92,7 +107,7 @@ def _each_frame(signal: BoundedSignal, framing: Framing, fill: Fill, work: Work)
 
 _OMP = (
     *FRAME_OPTIONS,
-    Option("window", str, "sqrt-hann", "its square weighs the frames", choices=WINDOW.choices),
+    replace(WINDOW, default="sqrt-hann", help="its square weighs the frames"),
     Option("atoms", int, 64, "most frequencies in a frame", 1, 1024),
     Option("growth", float, 0.0, "add this share of those chosen at once (quicker)", 0, 1),
     Option("tolerance", float, 1e-3, "stop at this RMS residual, as a share of the peak", 0, 1),

@@ -1,6 +1,7 @@
 """Declipping with social sparsity (Siedenburg, Kowalski and Dörfler 2014), with each operator."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,16 +18,21 @@ from sparsekit.methods._plumbing.framing import (
     Framing,
 )
 from sparsekit.methods._plumbing.joint import jointly
+from sparsekit.methods._plumbing.shrinking import SHRINKAGE, for_one_run, shrinkage_of
+from sparsekit.methods._plumbing.transforming import TRANSFORM
 from sparsekit.methods._plumbing.units import UNITS, in_peak_units
-from sparsekit.methods._tuned.ista import HARD, SOFT, WIENER, Gain, on_threads, relaxed_ista
-from sparsekit.solvers.ista import IstaIterate, growing_momentum
+from sparsekit.methods._plumbing.whole import Turned, has_own_parts
+from sparsekit.methods._tuned import ista as tuned
+from sparsekit.methods._tuned.ista import HARD, SOFT, WIENER, Gain, on_threads
+from sparsekit.solvers.ista import IstaIterate, growing_momentum, relaxed_ista
 from sparsekit.steps import ConsistentSet, GaborFrame
 from sparsekit.steps.patterns import MAX_PATTERN_SIZE
 
 
-def declip(signal: BoundedSignal, settings: Settings, work: Work, *, rule: int) -> RestoredChannel:
+def declip(
+    signal: BoundedSignal, settings: Settings, work: Work, *, rule: int, own: str
+) -> RestoredChannel:
     framing = Framing.of(settings, signal.sr)
-    gabor = GaborFrame(signal.y.shape[-1], framing.window, framing.hop, settings["redundancy"])
     gain = Gain(rule, _odd("neighbour_frames", settings), _odd("neighbour_bins", settings))
     if settings["lambda_start"] < settings["lambda_end"]:
         raise SparsekitError("lambda_start must be at least lambda_end: the threshold falls")
@@ -35,23 +41,42 @@ def declip(signal: BoundedSignal, settings: Settings, work: Work, *, rule: int) 
     if settings.get("neighbour_energy") == "mean":
         thresholds = thresholds * np.sqrt(gain.frames * gain.bins)
     growing = settings["momentum_rule"] == "growing"
+    loop: dict[str, Any] = {
+        "iterations": settings["iterations"],
+        "momentum": growing_momentum if growing else settings["momentum"],
+        "tolerance": in_peak_units("tolerance", settings, signal),
+    }
+    y, allowed = np.atleast_2d(signal.y), ConsistentSet(signal.lower, signal.upper)
+    follower = work.follow(y)
+    watch = follower and (lambda x, threshold: follower.model(x, allowed.nearest(x), threshold))
 
-    def iterate(_: None, tick: Tick) -> IstaIterate:
+    def compiled(_: None, tick: Tick) -> IstaIterate:
+        gabor = GaborFrame(y.shape[1], framing.window, framing.hop, settings["redundancy"])
         with on_threads(work.threads) as each:
-            return relaxed_ista(
-                ConsistentSet(signal.lower, signal.upper), gabor, gain,
-                thresholds.tolist(), signal.y,
-                iterations=settings["iterations"],
-                momentum=growing_momentum if growing else settings["momentum"],
-                tolerance=in_peak_units("tolerance", settings, signal),
-                each=each, tick=tick,
+            return tuned.relaxed_ista(
+                allowed, gabor, gain, thresholds.tolist(), y,
+                each=each, tick=tick, watch=watch, **loop,
             )  # fmt: skip
 
-    (found,) = work.map(iterate, [None])
+    def readable(_: None, tick: Tick) -> IstaIterate:
+        pattern = np.ones((gain.frames, gain.bins))
+        shrink = for_one_run(shrinkage_of(settings, own), pattern, len(y))
+
+        def callback(now: IstaIterate) -> None:
+            tick(now.iteration / (len(thresholds) * settings["iterations"]))
+            if watch:
+                watch(now.x, now.threshold)
+
+        gabor = Turned(y, framing, settings)
+        return relaxed_ista(allowed, gabor, shrink, thresholds, y, callback=callback, **loop)
+
+    (found,) = work.map(readable if has_own_parts(settings) else compiled, [None])
     if not np.isfinite(found.x).all():
         raise SparsekitError("the iterates grew without bound; lower the momentum")
     times = framing.times(signal.y.shape[-1], signal.sr)
-    return RestoredChannel(found.x, times, np.full(len(times), found.iteration))
+    return RestoredChannel(
+        found.x.reshape(signal.y.shape), times, np.full(len(times), found.iteration)
+    )
 
 
 def _odd(name: str, settings: Settings) -> int:
@@ -65,6 +90,8 @@ _OPTIONS = (
     *FRAME_OPTIONS,
     WINDOW.at("hann"),
     REDUNDANCY.at(1),
+    TRANSFORM,
+    SHRINKAGE,
     Option("lambda_start", float, 3.0, "λ: the first threshold", 1e-8, 1000),
     Option("lambda_end", float, 1e-3, "λ: the last threshold", 1e-8, 1000),
     Option("stages", int, 10, "values of λ, evenly spaced in decibels", 1, 1000),
@@ -118,16 +145,16 @@ METHODS = tuple(
         "Siedenburg et al. 2014",
         by_name(_OPTIONS + (_NEIGHBOURS if social else ())),
         _SOCIAL_PRESETS if social else _PLAIN_PRESETS,
-        partial(declip, rule=rule),
+        partial(declip, rule=rule, own=own),
         _IDLE,
         _QUICK,
-        _joint=partial(jointly, partial(declip, rule=rule)),
+        _joint=partial(jointly, partial(declip, rule=rule, own=own)),
     )
-    for name, rule, social, operator in (
-        ("lasso", SOFT, False, "soft thresholding"),
-        ("wgl", SOFT, True, "the windowed group lasso"),
-        ("ew", WIENER, False, "empirical Wiener shrinkage"),
-        ("pew", WIENER, True, "persistent empirical Wiener shrinkage"),
-        ("ht", HARD, False, "hard thresholding"),
+    for name, own, rule, social, operator in (
+        ("lasso", "soft", SOFT, False, "soft thresholding"),
+        ("wgl", "wgl", SOFT, True, "the windowed group lasso"),
+        ("ew", "wiener", WIENER, False, "empirical Wiener shrinkage"),
+        ("pew", "pew", WIENER, True, "persistent empirical Wiener shrinkage"),
+        ("ht", "hard", HARD, False, "hard thresholding"),
     )
 )

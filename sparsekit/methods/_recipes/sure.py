@@ -40,7 +40,7 @@ def denoise(signal: NoisySignal, settings: Settings, work: Work) -> RestoredChan
     quarter = max(int(floor.frame_factor * middle.length / 4), 4)
     hop = max(quarter * middle.hop // middle.length, 1)
     shapes = [
-        (steps.make_window(settings["window"], multiple * quarter), multiple * hop)
+        (framing.window_of(settings, multiple * quarter), multiple * hop)
         for multiple in _MULTIPLES[settings["lengths"]]
     ]
     shapes.append((steps.make_window("sqrt-hann", 2 * quarter), quarter))  # to judge in
@@ -139,5 +139,6 @@ METHODS = (
         denoise,
         _IDLE,
         _quick={"lengths": 2},
+        _iterates=False,
     ),
 )

@@ -17,33 +17,58 @@ from sparsekit.methods._plumbing.framing import (
     Framing,
 )
 from sparsekit.methods._plumbing.joint import damaged_in_any, jointly
+from sparsekit.methods._plumbing.shrinking import ALONE, SHRINKAGE, for_one_run, shrinkage_of
+from sparsekit.methods._plumbing.transforming import TRANSFORM
 from sparsekit.methods._plumbing.units import UNITS, in_peak_units
+from sparsekit.methods._plumbing.whole import Turned, has_own_parts
 from sparsekit.methods._tuned.douglas_rachford import least_weighted_l1
 from sparsekit.methods._tuned.ista import on_threads
+from sparsekit.solvers import douglas_rachford
 
 
 def restore(signal: BoundedSignal, settings: Settings, work: Work) -> RestoredChannel:
     """x̂ = argmin ‖w ∘ Φ*x‖₁ over the consistent x, with w = (f / f_max)^exponent."""
     framing = Framing.of(settings, signal.sr)
     y, lower, upper = np.atleast_2d(signal.y, signal.lower, signal.upper)
-    gabor = steps.GaborFrame(y.shape[1], framing.window, framing.hop, settings["redundancy"])
-    weights = np.linspace(0, 1, gabor.dft.bins) ** settings["exponent"]
     # A high γ settles the bass soonest, and a low one the treble. The last quarter holds it fixed.
     warm_up = np.geomspace(settings["warm_up"], 1, settings["iterations"] * 3 // 4)
     factors = np.pad(warm_up, (0, settings["iterations"] - len(warm_up)), constant_values=1)
     gammas = in_peak_units("gamma", settings, signal) * factors
     damaged = steps.cut(damaged_in_any(signal), framing.length, framing.hop).any(axis=1)
 
-    def iterate(_: None, tick: Tick) -> np.ndarray:
+    allowed, follower = steps.ConsistentSet(lower, upper), work.follow(y)
+    watch = follower and (lambda x, gamma, gap: follower(x, gamma, gap / np.linalg.norm(y)))
+
+    def weights(gabor: steps.GaborFrame) -> np.ndarray:
+        return np.linspace(0, 1, gabor.dft.bins) ** settings["exponent"]
+
+    def compiled(_: None, tick: Tick) -> np.ndarray:
+        gabor = steps.GaborFrame(y.shape[1], framing.window, framing.hop, settings["redundancy"])
         with on_threads(work.threads) as each:
             return least_weighted_l1(
-                steps.ConsistentSet(lower, upper), gabor,
-                weights, gammas.tolist(), y, np.flatnonzero(damaged),
-                relaxation=settings["relaxation"],
-                each=each, tick=tick,
+                allowed, gabor, weights(gabor), gammas.tolist(), y, np.flatnonzero(damaged),
+                relaxation=settings["relaxation"], each=each, tick=tick, watch=watch,
             )  # fmt: skip
 
-    (x,) = work.map(iterate, [None])
+    def readable(_: None, tick: Tick) -> np.ndarray:
+        gabor = Turned(y, framing, settings)
+        shrink = for_one_run(shrinkage_of(settings, "soft"), ALONE, len(y))
+        thresholds = (gamma * weights(gabor) for gamma in gammas)
+
+        def callback(i: int, w: np.ndarray, z: np.ndarray) -> None:
+            tick(i / len(gammas))
+            if watch:
+                watch(gabor.synthesise(w), gammas[i - 1], gabor.dft.norm(z - w))
+
+        w = douglas_rachford(
+            lambda c: gabor.analyse(allowed.nearest(gabor.synthesise(c))),
+            lambda z: shrink(z, next(thresholds)),
+            gabor.analyse(y),
+            iterations=len(gammas), relaxation=settings["relaxation"], callback=callback,
+        )  # fmt: skip
+        return gabor.synthesise(w)
+
+    (x,) = work.map(readable if has_own_parts(settings) else compiled, [None])
     times = framing.times(y.shape[1], signal.sr)
     return RestoredChannel(x.reshape(signal.y.shape), times, settings["iterations"] * damaged)
 
@@ -51,6 +76,8 @@ def restore(signal: BoundedSignal, settings: Settings, work: Work) -> RestoredCh
 _OPTIONS = (
     *FRAME_OPTIONS,
     WINDOW.at("hann"),
+    TRANSFORM,
+    SHRINKAGE,
     Option("exponent", float, 2.0, "the weights rise as this power of frequency; 0 is plain", 0, 4),
     Option("gamma", float, 3.0, "γ: the threshold; it sets the pace, not the answer", 1e-6, 1e6),
     Option("warm_up", float, 500.0, "γ starts this many times higher, which is quicker", 1, 1e4),

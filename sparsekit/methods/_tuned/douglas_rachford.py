@@ -4,6 +4,7 @@ A frame without a damaged sample adds a constant to the norm, and is left out. T
 worked in chunks that fit the cache, and the work between two FFTs is one pass.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -31,10 +32,11 @@ def least_weighted_l1(
     relaxation: float,
     each: Each = map,
     tick: Callable[[float], object] = lambda _: None,
+    watch: Callable[[np.ndarray, float, float], object] | None = None,
 ) -> np.ndarray:
     """y is (channels, samples), ``rows`` its damaged frames, and each iteration has its own γ.
 
-    Several channels are shrunk along their principal axes.
+    Several channels are shrunk along their principal axes. ``watch`` sees each x, γ and ‖Z − W‖.
     """
     length, size, hop = gabor.dft.length, gabor.dft.size, gabor.hop
     window = gabor.window.astype(np.float32)
@@ -47,6 +49,7 @@ def least_weighted_l1(
     chunks = [slice(first, first + count) for first in range(0, len(rows), count)]
     axes = principal_axes(np.array([*map(gabor.analyse, y)])) if len(y) > 1 else None
     coefficients: dict[int, np.ndarray] = {}
+    gaps: dict[int, float] = {}
 
     def advance(thresholds: np.ndarray, done: float, chunk: slice) -> None:
         tick(done)
@@ -54,7 +57,10 @@ def least_weighted_l1(
         if chunk.start not in coefficients:
             coefficients[chunk.start] = w.copy()
         c = coefficients[chunk.start]
+        before = None if watch is None else c.copy()
         _reflect(_parts(w), _parts(c), thresholds, np.float32(relaxation))
+        if before is not None:
+            gaps[chunk.start] = float(gabor.dft.norm(c - before)) / relaxation
         samples = scipy.fft.irfft(from_axes(c, axes), size, norm="ortho")
         np.multiply(samples[..., :length], window, out=frames[:, chunk])
 
@@ -69,6 +75,8 @@ def least_weighted_l1(
         # The frames that were left out reach only reliable samples, which the clamp puts back.
         np.maximum(total[:, length - hop :][:, : y.shape[1]], consistent.lower, out=x)
         np.minimum(x, consistent.upper, out=x)
+        if watch is not None:
+            watch(x, gamma, math.hypot(*gaps.values()))
     return x
 
 

@@ -56,8 +56,11 @@ def relaxed_ista(
     tolerance: float,
     each: Each = map,
     tick: Callable[[float], object] = lambda _: None,
+    watch: Callable[[np.ndarray, float], object] | None = None,
 ) -> IstaIterate:
     """``each`` maps over the chunks, perhaps on threads; ``tick`` hears of the share done.
+
+    ``watch`` sees each Φα with its λ.
 
     Several channels are shrunk along their principal axes, and α holds the turned coefficients.
     """
@@ -110,6 +113,8 @@ def relaxed_ista(
             list(each(partial(shrink, np.float32(threshold)), chunks))
             alpha, other, total = other, alpha, total + 1
             now, before = [add_frames(own, hop, samples) for own in frames], now
+            if watch is not None:
+                watch(np.array(now), threshold)
             gamma = np.float32(momentum(k) if callable(momentum) else momentum)
             if correct(now, before, gamma) < tolerance:
                 break

@@ -31,7 +31,7 @@ class JointGabor(PartialGabor):
         if self._axes is None:  # the first call has every frame
             self._axes = principal_axes(by_channel)
         by_channel[:] = to_axes(by_channel, self._axes)
-        _power(z.view(np.float32), self.rows, self._scale, self.power)
+        _power(z.view(np.float32), self.rows, self.scale, self.power)
         return z
 
     def synthesise(self, z: np.ndarray) -> np.ndarray:

@@ -14,18 +14,19 @@ _SIDE_BIN = np.float32(0.15)  # the weight of each neighbouring bin in the smoot
 class PartialGabor:
     """Analysis and synthesis of signals that have a window's length of padding at both ends.
 
-    ``power`` holds |Φ*x|² of every frame, scaled so that white noise gives its variance.
+    ``power`` holds |Φ*x|² of every frame, scaled so that white noise gives its variance, and
+    ``first`` the coefficients of every frame of the first guess.
     """
 
     def __init__(self, x: np.ndarray, clipped: np.ndarray, window: np.ndarray, hop: int) -> None:
         length = len(window)
         self.window = (window / np.sqrt(window_overlap(window, hop))).astype(np.float32)
-        self._scale = np.float32(1 / np.sum(self.window**2))
+        self.scale = np.float32(1 / np.sum(self.window**2))
         starts = length + frame_starts(len(x) - 2 * length, length, hop)
         counts = np.diff(np.searchsorted(clipped, [starts, starts + length]), axis=0)[0]
         self.power = np.empty((len(starts), length // 2 + 1), np.float32)
         self.rows, self._starts = np.arange(len(starts)), starts
-        self.analyse(x)
+        self.first = self.analyse(x)
         self.rows = np.flatnonzero(counts)
         self.clipped_counts, self._starts = counts[self.rows], starts[self.rows]
         covered = np.zeros_like(x)
@@ -37,13 +38,18 @@ class PartialGabor:
         frames = np.empty((len(self.rows), len(self.window)), np.float32)
         _gather(x, self._starts, self.window, frames)
         z = scipy.fft.rfft(frames)
-        _power(z.view(np.float32), self.rows, self._scale, self.power)
+        _power(z.view(np.float32), self.rows, self.scale, self.power)
         return z
 
     def synthesise(self, z: np.ndarray) -> np.ndarray:
         x = self._untouched.copy()
         _add(scipy.fft.irfft(z, len(self.window)), self._starts, self.window, x)
         return x
+
+    def pattern(self, frames: int) -> np.ndarray:
+        """The Γ under which a neighbourhood's energy is `smoothed_power`."""
+        bell = _neighbours(frames, len(self.power))[0]
+        return np.sqrt(np.outer(bell, [_SIDE_BIN, 1 - 2 * _SIDE_BIN, _SIDE_BIN]))
 
     def smoothed_power(self, frames: int) -> np.ndarray:
         """The mean power around each coefficient: a bell over ``frames`` frames and three bins."""

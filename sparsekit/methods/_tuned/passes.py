@@ -7,6 +7,8 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import uniform_filter1d
 
+from sparsekit._shrinkage import Shrinkage
+from sparsekit.methods._plumbing.shrinking import for_one_run
 from sparsekit.methods._tuned.joint_gabor import JointGabor
 from sparsekit.methods._tuned.partial_gabor import PartialGabor, shrink_in_place, wiener_in_place
 from sparsekit.methods._tuned.projections import censored_correction, whitened_correction
@@ -33,6 +35,7 @@ class Pass:
     rank: int = 0  # above 0, a low-rank model of the power replaces the smoothing
     doubt: float = 0.0  # see censored_correction; 0 is the clamp
     whitening: float = 0.0  # the share of the spectrum's slope, in dB, that the projection undoes
+    shrinkage: Shrinkage | None = None  # a user's, in place of PEW
 
 
 def run_pass(
@@ -43,10 +46,12 @@ def run_pass(
     length: int,
     sr: int,
     callback: Callable[[int, np.ndarray], object] | None = None,
+    watch: Callable[[np.ndarray, np.ndarray], object] | None = None,
 ) -> np.ndarray:
     """Improve the guess ``x`` with frames of ``length`` samples. The result is consistent.
 
-    Several channels are laid end to end, and meet only in the shrinkage.
+    Several channels are laid end to end, and meet only in the shrinkage. ``watch`` sees each
+    model and estimate, in the shape of x.
     """
     shape, channels, hop = x.shape, len(np.atleast_2d(x)), length // design.frames_per_window
     between = 0 if channels == 1 else length + -shape[-1] % hop
@@ -76,13 +81,23 @@ def run_pass(
         def correct(guess: np.ndarray, model: np.ndarray) -> np.ndarray:
             return censored_correction(guess, model, lower, upper, design.doubt, span)
 
-    shrink = (_low_rank if design.rank else _social)(design, frames, by_frame, by_bin)
+    shrink = (_low_rank if design.rank else _own if design.shrinkage else _social)(
+        design, frames, by_frame, by_bin
+    )
     first, last = design.schedule.threshold_db
     # A sound in all C channels has C times the power on the first axis.
     schedule = replace(design.schedule, threshold_db=(first + 10 * np.log10(channels), last))
-    x = anneal(x, shrink, correct, schedule, callback)
-    x = np.clip(x, lower, upper)[length:-length]
-    return x.reshape(channels, -1)[:, : shape[-1]].reshape(shape)
+
+    def unpadded(signal: np.ndarray) -> np.ndarray:
+        return signal[length:-length].reshape(channels, -1)[:, : shape[-1]].reshape(shape)
+
+    def watched(guess: np.ndarray, model: np.ndarray) -> np.ndarray:
+        correction = correct(guess, model)
+        if watch:
+            watch(unpadded(model), unpadded(np.clip(guess + correction, lower, upper)))
+        return correction
+
+    return unpadded(np.clip(anneal(x, shrink, watched, schedule, callback), lower, upper))
 
 
 def _whitening(frames: PartialGabor, share: float) -> tuple[np.ndarray, np.ndarray]:
@@ -101,6 +116,23 @@ def _social(design: Pass, frames: PartialGabor, by_frame: np.ndarray, by_bin: np
         energy = frames.smoothed_power(design.neighbours)
         shrink_in_place(z.view(np.float32), energy, threshold * by_frame, by_bin, design.hardness)
         return frames.synthesise(z)
+
+    return shrink
+
+
+def _own(design: Pass, frames: PartialGabor, by_frame: np.ndarray, by_bin: np.ndarray) -> Shrink:
+    """`_social` with a user's shrinkage. It sees all the frames, so that neighbours are true."""
+    assert design.shrinkage is not None
+    own = for_one_run(design.shrinkage, frames.pattern(design.neighbours))
+    z, rows = frames.first, frames.rows
+    by_frame = np.interp(np.arange(len(z)), rows, by_frame).astype(np.float32)
+    unit = np.sqrt(np.outer(by_frame, by_bin) / frames.scale)
+
+    def shrink(v: np.ndarray, threshold: float) -> np.ndarray:
+        z[rows] = given = frames.analyse(v)
+        shrunk = own(z.copy(), unit * threshold**0.5)[rows]
+        lost = 1 - np.abs(shrunk) / np.maximum(np.abs(given), 1e-30)
+        return frames.synthesise(shrunk * (1 + design.hardness * lost.clip(0, 1)))
 
     return shrink
 
