@@ -10,6 +10,7 @@ from sparsekit._work import Progress
 from sparsekit.errors import SparsekitError
 from sparsekit.methods import Restoration
 from sparsekit.tasks._constraints import Projection, with_places
+from sparsekit.tasks._probes import Hidden
 from sparsekit.tasks._record import Clue, Level, Task
 from sparsekit.tasks._run import run
 
@@ -96,4 +97,5 @@ RESTORE = Task(
     searches=False,
     _unfound="The projection leaves no sample free, or there is no sound",
     _tell=lambda given: {"projection": given},
+    _probe=Hidden,
 )

@@ -18,7 +18,7 @@ DAMAGE = {
 }
 # Without the steps that follow a loop, the last iterate is the result.
 BARE = {"cautious": False, "post_filter": False, "atoms": 6}
-MIX_AFTERWARDS = {"auto": 0.7, "best": 1.5, "janssen": 1.0}
+MIX_AFTERWARDS = {"best": 0.7, "janssen": 1.0}
 METHODS = [
     m
     for m in list_methods("all")
@@ -66,7 +66,7 @@ def test_channels_are_traced_together(joint, other, own):
 
 
 def test_a_long_recording_is_sampled(monkeypatch):
-    monkeypatch.setattr(_tracing, "_MOST_SAMPLES", 1000)
+    monkeypatch.setattr(_tracing, "_MOST_SAMPLES", 1500)
     r = run("denoise", "social-cosparse", post_filter=False, original=X)
     assert 0 < abs(r.trace.sdr[-1] - sk.sdr(X, r.audio)) < 0.4
 

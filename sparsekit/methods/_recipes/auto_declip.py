@@ -98,6 +98,7 @@ def _two_passes(
                 design, x, stretch, length, signal.sr, part_of(tick, index, len(passes)), follower
             )
             results.append(x)
+            follower = stretch.follow(work, x, 1 - _COARSE_SHARE, design.schedule.iterations)
         return stretch.change(x + _COARSE_SHARE * (results[0] - x))
 
     stretches = cut_stretches(signal, length, _QUICK_STRETCH_FRAMES * length, parts=2)

@@ -55,15 +55,21 @@ def restore(signal: BoundedSignal, settings: Settings, work: Work) -> RestoredCh
         shrink = for_one_run(shrinkage_of(settings, "soft"), ALONE, len(y))
         thresholds = (gamma * weights(gabor) for gamma in gammas)
 
+        latest: list[tuple[float, float]] = []
+
+        def project(c: np.ndarray) -> np.ndarray:
+            x = allowed.nearest(gabor.synthesise(c))
+            if watch and latest:
+                watch(x, *latest.pop())
+            return gabor.analyse(x)
+
         def callback(i: int, w: np.ndarray, z: np.ndarray) -> None:
             tick(i / len(gammas))
             if watch:
-                watch(gabor.synthesise(w), gammas[i - 1], gabor.dft.norm(z - w))
+                latest.append((gammas[i - 1], float(gabor.dft.norm(z - w))))
 
         w = douglas_rachford(
-            lambda c: gabor.analyse(allowed.nearest(gabor.synthesise(c))),
-            lambda z: shrink(z, next(thresholds)),
-            gabor.analyse(y),
+            project, lambda z: shrink(z, next(thresholds)), gabor.analyse(y),
             iterations=len(gammas), relaxation=settings["relaxation"], callback=callback,
         )  # fmt: skip
         return gabor.synthesise(w)
