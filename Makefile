@@ -10,14 +10,15 @@ RUN = $(VENV)/bin/python -m
 # An older wheel beats a newer source release: older Macs have none of the newest numba or av.
 INSTALL = $(RUN) pip install --disable-pip-version-check --prefer-binary
 
-.PHONY: help lab test lint site bench
+.PHONY: help lab test lint site pyodide bench
 .PRECIOUS: $(VENV)/.installed-%
 
 help:
 	@echo "make lab     open the lessons in JupyterLab"
 	@echo "make test    run the tests and every lesson, offline"
 	@echo "make lint    run ruff and mypy"
-	@echo "make site    build the lessons, the manual and the reference as web pages"
+	@echo "make site    build the lessons, slides, manual and try page as a web site"
+	@echo "make pyodide fetch what the try page and its tests need; this takes npm"
 	@echo "make bench   measure quality, speed and memory"
 
 lab: $(VENV)/.installed
@@ -35,6 +36,9 @@ lint: $(VENV)/.installed-dev
 
 site: $(VENV)/.installed
 	$(RUN) sparsekit.lab.site $(ARGS)
+
+pyodide: $(VENV)/.installed
+	$(RUN) sparsekit.lab._site.runtime
 
 bench: $(VENV)/.installed-bench
 	$(RUN) benchmarks $(ARGS)

@@ -49,7 +49,7 @@ def test_a_shout_keeps_its_flat_tops_and_the_microphone_is_released(recorder):
     samples, rate = soundfile.read(io.BytesIO(bytes(wav)))
     assert len(samples) == rate
     assert np.mean(samples[samples > 0] == samples.max()) == pytest.approx(0.78, abs=0.03)
-    assert "reach full scale" in page.get_by_role("status").inner_text()
+    assert "at full scale" in page.get_by_role("status").inner_text()
     assert page.evaluate("streams.map((stream) => stream.active)") == [False]
 
 

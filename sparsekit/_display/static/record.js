@@ -77,7 +77,7 @@ function createRecorder(root, { seconds = 10, onrecord }) {
     const rate = context.sampleRate, samples = loudestChannel(blocks).slice(0, seconds * rate);
     const peak = peakOfSamples(samples), length = `Recorded ${(samples.length / rate).toFixed(1)} s`;
     if (!peak) return void (status.textContent = `${length} of silence. Is the microphone muted?`);
-    const level = peak >= FULL_SCALE ? "which reach full scale" : `with a peak of −${(-20 * Math.log10(peak)).toFixed(1)} dB`;
+    const level = peak >= FULL_SCALE ? "with peaks at full scale" : `with a peak of −${(-20 * Math.log10(peak)).toFixed(1)} dB`;
     status.textContent = `${length}, ${level}.${processed ? " This browser kept its own sound processing on." : ""}`;
     onrecord({ samples, rate });
   }
