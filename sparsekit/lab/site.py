@@ -27,7 +27,7 @@ def build_site(
     only : list of str
         The lessons to run again, by number. The others keep the pages that they have.
     manual : bool
-        Add the manual and the reference.
+        Add the manual, the reference, and the page that restores sound in the browser.
 
     Examples
     --------
@@ -36,7 +36,7 @@ def build_site(
     PosixPath('site/index.html')
     """
     try:
-        from sparsekit.lab._site import publish
+        from sparsekit.lab._site import publish, try_page
         from sparsekit.lab._site.build import build
         from sparsekit.lab._site.lessons import execute, find, number, read, title
         from sparsekit.lab._site.sources import Sources
@@ -55,7 +55,9 @@ def build_site(
     with tempfile.TemporaryDirectory() as scratch:
         sources = Sources(Path(scratch).resolve() / "sources", paths)
         pages = sources.folder.with_name("pages")
-        sources.add_index(manual=manual)
+        sources.add_index(notebooks, manual=manual)
+        if manual and (missing := try_page.write(pages / "try")):
+            print(f"The try page will only play its example: {missing}.", flush=True)
         for path, notebook in notebooks.items():
             sources.add_lesson(path, notebook, run=False)
         if len(to_run) > 2:  # a fault in the text should not cost minutes of running
@@ -66,7 +68,8 @@ def build_site(
             print(title(notebooks[path]) or path.name, flush=True)
             sources.add_lesson(path, execute(notebooks[path], path.name), run=True)
         build(sources.folder, pages, manual=manual)
-        publish.publish(pages, out, not_run={f"{p.stem}.html" for p in paths if p not in to_run})
+        others = [f"{path.stem}.html" for path in paths if path not in to_run]
+        publish.publish(pages, out, not_run={*others, *(f"slides/{name}" for name in others)})
     return out / "index.html"
 
 

@@ -36,11 +36,35 @@ $x_i^2$, `steps.keep_largest`, a xylophone and [the notation][start].
 CODE = """from sparsekit.lab.course.lesson01 import exercises, widgets
 display(widgets.clipping())
 exercises.is_consistent.check(...)"""
+QUIZ = """from sparsekit.lab._quiz import Question, Quiz
+Quiz(*(Question(f"Is {n} odd?", {"It is": "It has a rest."}, {"No": "Halve it."}) for n in "13"))"""
+PATHS = """import tempfile, sparsekit
+with tempfile.TemporaryDirectory() as folder:
+    print(f"{folder}/take.wav", sparsekit.__file__, "base64/tmp/base64")"""
+
+
+def marked(kind, cell):
+    cell.metadata.slideshow = {"slide_type": kind}
+    return cell
 
 
 def write_lesson(folder, name, prose, code=""):
     cells = [new_markdown_cell(prose), new_code_cell(code)]
     nbformat.write(new_notebook(cells=cells), folder / f"{name}.ipynb")
+
+
+def write_tiny_lesson(folder):
+    cells = [
+        marked("slide", new_markdown_cell(PROSE)),
+        marked("notes", new_markdown_cell("Ask for a show of hands.")),
+        marked("slide", new_code_cell(CODE)),
+        marked("fragment", new_code_cell("def halve(z):\n    return z / 2")),
+        marked("skip", new_markdown_cell("A digression on [PEW](glossary.md#pew).")),
+        new_code_cell(PATHS),
+        marked("slide", new_code_cell(QUIZ)),
+    ]
+    notebook = new_notebook(cells=cells, metadata={"sparsekit": {"core": True}})
+    nbformat.write(notebook, folder / f"{TINY}.ipynb")
 
 
 def text(path):
@@ -57,7 +81,7 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     for path in ROOT.glob("notebooks/*.ipynb"):
         shutil.copy(path, folder)
-    write_lesson(folder, TINY, PROSE, CODE)
+    write_tiny_lesson(folder)
     execute = lessons.execute
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SPARSEKIT_EXAMPLES", "builtin")
@@ -87,6 +111,66 @@ def test_a_lesson_has_its_outputs_equations_folds_and_links(site):
     assert len(re.findall(r"<td><p><math", html)) == 2
     assert 'href="00_start_here.html#notation"' in html
     assert 'href="api/sparsekit.steps.html#sparsekit.steps.keep_largest"' in html
+    assert 'href="docs/glossary.html#pew"' in html
+
+
+def test_a_page_shows_no_folder_of_the_machine_that_built_it(site):
+    assert "…/take.wav …/sparsekit/__init__.py base64/tmp/base64" in text(site / f"{TINY}.html")
+
+
+def test_the_front_page_plays_a_restoration_and_puts_the_core_first(site):
+    menu, _, page = text(site / "index.html").partition("<article")
+    places = [menu.rindex(part) for part in ["Core lessons", f"{TINY}.html", "Branches", '"02_']]
+    assert places == sorted(places)
+    for part in ["data:audio/flac", '"try/index.html"', f'"slides/{TINY}.html"', '"README.html"']:
+        assert part in page
+
+
+def test_a_deck_is_turned_heard_and_answered_by_keys_alone_with_no_network(site, page):
+    from playwright.sync_api import expect
+
+    def press(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+        return page.locator(".slide:visible").inner_text()
+
+    page.context.set_offline(True)
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto((site / f"{TINY}.html").as_uri())
+    page.get_by_role("link", name="Slides for this lesson").click()
+    expect(page.locator("#count")).to_have_text("1 / 4")
+    assert "digression" not in page.content() and "take.wav" not in page.content()
+    assert "show of hands" not in press() and "show of hands" in press("n")
+    assert re.search("halve|import", press("ArrowRight")) is None
+    expect(page.locator(".sk-time")).to_have_text(re.compile(r"^0\.0 "))
+    press("Space")
+    expect(page.locator(".sk-time")).to_have_text(re.compile(r"^(?!0\.0 )\d"))
+    assert page.locator(".slide:visible").evaluate("s => s.scrollHeight <= s.clientHeight")
+    assert "def halve" in press("PageDown")
+    assert "Is 3 odd" not in press("ArrowRight")
+    assert re.search("Right. It has a rest|No. Halve it", press("Tab", "Enter"))
+    assert "Is 3 odd" in press("ArrowRight") and page.url.endswith("#4")
+    assert "xylophone" in press("Home")
+
+
+def test_the_search_finds_a_function_by_its_abbreviation(site, page):
+    page.goto((site / "search.html").as_uri() + "?q=PEW")
+    first = page.locator("#search-results a").first.get_attribute("href")
+    assert first == "api/sparsekit.steps.html#sparsekit.steps.persistent_empirical_wiener"
+
+
+def test_the_index_lists_under_a_lesson_only_the_equations_that_it_uses(site):
+    taught = {}
+    for section in text(site / "api/equations.html").split("<h2>")[1:]:
+        if lesson := re.match(r'<a [^>]*href="\.\./((\w+?)_\w+)\.html', section):
+            files = [ROOT / f"notebooks/{lesson[1]}.ipynb"]
+            files += ROOT.glob(f"sparsekit/lab/course/lesson{lesson[2]}/*.py")
+            source = "".join(map(text, files))
+            names = re.findall(r'<dt><a [^>]*\.(\w+)" title', section.partition("Related, but")[0])
+            assert [name for name in names if name not in source] == [], lesson[1]
+            taught |= dict.fromkeys(names, lesson[2])
+    assert taught["clip"] == "01" and taught["quantize"] == "18"
+    assert {catalogue.named(name).place for name in ("add_gaps", "gap_sdr")} == {"18"}
 
 
 def test_every_page_is_listed_sets_its_equations_and_loads_nothing_from_the_web(site):
@@ -113,7 +197,7 @@ def test_every_public_function_has_its_equation_example_source_and_lesson(site):
         html = found[entry.name]
         is_part = entry.room in ("sparsekit.steps", "sparsekit.solvers", "sparsekit.reference")
         wanted = ["&gt;&gt;&gt;", r'href="\.\./_modules/']
-        wanted += ["Taught in lesson <a" + ("" if is_part else "|Explained in <a")]
+        wanted += ["(Taught in|Related to) lesson <a" + ("" if is_part else "|Explained in <a")]
         wanted += ["sk-equation"] if entry.equation else []
         lacking += [(entry.name, part) for part in wanted if not re.search(part, html)]
     assert not lacking, f"{lacking}: see _TEACHES in {catalogue.__file__}"
@@ -197,6 +281,18 @@ def test_building_again_replaces_only_what_is_outdated(tmp_path, build):
     build()
     assert not (out / "00b_b.html").exists() and not list(out.rglob("sheet.txt"))
     assert text(out / "notes.html") == "mine"
+
+
+def test_an_instructors_lessons_keep_their_decks_and_their_own_glossary(tmp_path, build):
+    cells = [new_markdown_cell("# A [term](glossary.md#term)"), new_code_cell("first")]
+    nbformat.write(new_notebook(cells=[marked("slide", c) for c in cells]), tmp_path / "00_a.ipynb")
+    write_lesson(tmp_path, "01_b", "# B")
+    (tmp_path / "glossary.md").write_text("# Words\n\n### Term\n\nSee [B](01_b.ipynb).")
+    build()
+    out = build(only=["01"])
+    assert "FIRST" in text(out / "slides/00_a.html") and not (out / "slides/01_b.html").exists()
+    assert "../docs/glossary.html#term" in text(out / "slides/00_a.html")
+    assert "Words" in text(out / "docs/glossary.html")
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,13 @@ import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from sparsekit.lab._site import lessons
 from sparsekit.lab._site.catalogue import Entry, entries, named
 
+_COURSE = Path(__file__).parents[1] / "course"
 _FIRST = "sparsekit", "sparsekit.reference", "sparsekit.steps", "sparsekit.solvers"
 _ALSO = {"sparsekit.solvers": ["sparsekit.steps"]}
 
@@ -44,15 +46,24 @@ class _Teachers:
     def __init__(self, course: Mapping[str, Any], present: set[str]) -> None:
         self._titles = {stem: lessons.title(notebook) for stem, notebook in course.items()}
         self._present = present
-        self._users = defaultdict(list)
+        self._users, self._words = defaultdict(list), {}
         for stem, notebook in course.items():
-            words = re.findall(r"\w+(?:\.\w+)*", "\n".join(c.source for c in notebook.cells))
+            text = "\n".join(cell.source for cell in notebook.cells)
+            widgets = (
+                p.read_text("utf-8") for p in _COURSE.glob(f"lesson{lessons.number(stem)}/*.py")
+            )
+            self._words[stem] = set(re.findall(r"\w+", "\n".join([text, *widgets])))
+            words = re.findall(r"\w+(?:\.\w+)*", text)
             for name in {entry.name for entry in map(named, set(words)) if entry}:
                 self._users[name].append(stem)
 
     def lesson(self, entry: Entry) -> str | None:
         stems = [stem for stem in self._titles if lessons.number(stem) == entry.place]
         return next(iter(stems if entry.place else self._users[entry.name]), None)
+
+    def is_taught(self, entry: Entry) -> bool:
+        """Whether its lesson uses it, in a cell or a widget. A file may hold more than that."""
+        return entry.name.rpartition(".")[2] in self._words.get(self.lesson(entry) or "", ())
 
     def link(self, stem: str, *, short: bool = False) -> str:
         label = lessons.number(stem) if short else self._titles[stem]
@@ -61,7 +72,8 @@ class _Teachers:
     def line(self, entry: Entry) -> str:
         lesson, sentences = self.lesson(entry), []
         if lesson:
-            sentences.append(f"Taught in lesson {self.link(lesson)}.")
+            relation = "Taught in" if self.is_taught(entry) else "Related to"
+            sentences.append(f"{relation} lesson {self.link(lesson)}.")
         elif entry.place and entry.place.endswith(".md"):
             sentences.append(f"Explained in :doc:`/docs/{entry.place.removesuffix('.md')}`.")
         if others := [self.link(s, short=True) for s in self._users[entry.name] if s != lesson]:
@@ -121,11 +133,16 @@ def _equations(teachers: _Teachers) -> str:
     ]
     for stem in sorted(by_lesson, key=lambda stem: (not stem, stem)):
         parts.append(_heading(teachers.link(stem) if stem else "Outside the lessons", "-"))
-        parts.append(".. rst-class:: sk-equations")
-        for entry in by_lesson[stem]:
-            link = f":py:obj:`{entry.name.removeprefix('sparsekit.')} <{entry.name}>`"
-            parts.append(f"{link}\n   {as_rst(entry.equation)}")
+        related = [entry for entry in by_lesson[stem] if stem and not teachers.is_taught(entry)]
+        parts += [_equation(entry) for entry in by_lesson[stem] if entry not in related]
+        if related:
+            parts += [".. rubric:: Related, but not used by name here", *map(_equation, related)]
     return "\n\n".join(parts) + "\n"
+
+
+def _equation(entry: Entry) -> str:
+    link = f":py:obj:`{entry.name.removeprefix('sparsekit.')} <{entry.name}>`"
+    return f"{link}\n   {as_rst(entry.equation)}"
 
 
 def _heading(text: str, line: str) -> str:

@@ -16,6 +16,7 @@ from sparsekit._version import __version__
 from sparsekit.errors import SparsekitError
 
 _MOST_FAULTS = 20
+_STATIC = Path(__file__).parents[2] / "_display" / "static"
 _BLUE = {"color-brand-primary": "#0072b2", "color-brand-content": "#0072b2"}
 _CONFIGURATION = {
     "project": "sparsekit",
@@ -54,7 +55,8 @@ _CONFIGURATION = {
     "html_theme": "furo",
     "html_theme_options": {"light_css_variables": _BLUE | {"color-brand-visited": "#0072b2"}},
     "html_title": "sparsekit",
-    "html_static_path": [str(Path(__file__).parents[2] / "_display" / "static" / "site.css")],
+    "html_static_path": [str(_STATIC / name) for name in ("site.css", "deck.css", "deck.js")],
+    "templates_path": [str(_STATIC)],
     "html_css_files": ["site.css"],
     "html_math_renderer": "mathml",
     "html_copy_source": False,

@@ -14,7 +14,7 @@ from typing import Any
 
 # A lesson's number, or a page of the manual where no lesson teaches it: the names and the files
 # (or folders) that it teaches. The most exact match counts. What is not here goes to the first
-# lesson that names it.
+# lesson that names it. A name that its lesson never uses is shown as related, and not as taught.
 _TEACHES = {
     "00": "audio.examples methods._restoration",
     "01": "audio.degrade metrics._energy",
@@ -28,6 +28,7 @@ _TEACHES = {
     "09": "tasks._denoise solvers.backward_caching steps.blocks steps.wiener",
     "10": "tasks._declip solvers._stack solvers.iht solvers.ista solvers.janssen solvers.omp "
     "solvers.spade steps.cosine_sine steps.sparsity",
+    "11": "steps.contract",
     "12": "audio.files lab._workbench",
     "13": "solvers.annealing solvers.multiresolution steps.censoring steps.low_rank "
     "steps.whitening",
@@ -35,14 +36,17 @@ _TEACHES = {
     "15": "lab._map metrics._peaq metrics._speech study._sweep study._trial",
     "16": "lab._mushra metrics._loudness study._listening",
     "17": "steps.projections.project_synthesis_nested study._claims",
-    "18": "audio.gaps audio.quantization tasks._dequantize tasks._inpaint tasks._restore "
-    "solvers.douglas_rachford solvers.propagation solvers.reweighted steps.autoregression "
-    "steps.cells steps.channels",
+    "18": "audio.degrade.add_gaps audio.degrade.quantize audio.degrade.step_for_bits "
+    "metrics._energy.gap_sdr audio.gaps audio.quantization tasks._dequantize tasks._inpaint "
+    "tasks._restore solvers.douglas_rachford solvers.propagation solvers.reweighted "
+    "steps.autoregression steps.cells steps.channels",
     "classification.md": "study._classification",
     "command-line.md": "cli methods.blocks tasks._long",
-    "library.md": "errors methods._method methods._options methods._table tasks",
+    "library.md": "errors methods._method methods._options methods._table",
     "measures.md": "metrics",
+    "publishing.md": "study._publishing",
     "site.md": "lab.site",
+    "tasks.md": "tasks",
     "writing-lessons.md": "_display lab",
 }
 _PLACES = {name: place for place, names in _TEACHES.items() for name in names.split()}
@@ -79,11 +83,21 @@ class Entry:
         return self.name.rpartition(".")[0] if self.kind == "data" else self.thing.__module__
 
     @property
+    def opening(self) -> str:
+        """The first paragraph of its docstring."""
+        text = "" if self.kind == "data" else inspect.getdoc(self.thing) or ""
+        return text.partition("\n\n")[0].replace("\n", " ")
+
+    @property
     def equation(self) -> str:
-        """The opening paragraph of its docstring, if that states an equation."""
-        opening = "" if self.kind == "data" else inspect.getdoc(self.thing) or ""
-        opening = opening.partition("\n\n")[0].replace("\n", " ")
-        return opening if _SIGNS_OF_AN_EQUATION.search(re.sub("`+[^`]+`+", "", opening)) else ""
+        """Its opening, if that states an equation."""
+        stated = _SIGNS_OF_AN_EQUATION.search(re.sub("`+[^`]+`+", "", self.opening))
+        return self.opening if stated else ""
+
+    @property
+    def abbreviations(self) -> list[str]:
+        """Those by which its opening names it, as in "S_μ(z) = …: PEW (Gaultier et al. 2017)"."""
+        return re.findall(r"(?:^|: (?:the )?)([A-Z][A-Z-]+[A-Z])\b", self.opening)
 
     @property
     def place(self) -> str | None:

@@ -1,17 +1,19 @@
-"""What the site adds to Sphinx: equations without a script, and links from names to entries."""
+"""What the site adds to Sphinx: equations without a script, links from names, and decks."""
 
 import inspect
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
 from latex2mathml.converter import convert
 from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.domains import Domain, ObjType
 from sphinx.util import logging
 from sphinx.util.inspect import stringify_signature
 
-from sparsekit.lab._site import catalogue
+from sparsekit.lab._site import catalogue, slides
 from sparsekit.lab._site.api import as_rst
 
 _SCRIPT = re.compile(r"([_^])(?:\(((?:[^()]|\([^()]*\))+)\)|([^\W_]+|∞))")  # S_μ, 10^(−snr/20)
@@ -26,7 +28,26 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _link_names)
     app.connect("missing-reference", _find_elsewhere)
     app.connect("html-page-context", _drop_links_back)
+    app.connect("html-page-context", _lay_out_deck)
+    app.add_domain(_Abbreviations)
     return {}
+
+
+class _Abbreviations(Domain):
+    """Has the search put a function first when it is asked for the abbreviation, such as PEW."""
+
+    name = label = "abbreviation"
+    object_types = {"name": ObjType("in the reference")}
+
+    def get_objects(self) -> Iterator[tuple[str, str, str, str, str, int]]:
+        first_in_results = 0
+        for entry in catalogue.entries() if self.env.config.link_names else ():
+            for abbreviation in entry.abbreviations:
+                shown = f"{abbreviation}: {entry.name.rpartition('.')[2]}"
+                yield shown, shown, "name", f"api/{entry.room}", entry.name, first_in_results
+
+    def resolve_any_xref(self, *arguments: Any) -> list[Any]:
+        return []
 
 
 def mathml(latex: str, display: str) -> str:
@@ -108,6 +129,13 @@ def _find_elsewhere(app: Sphinx, env: Any, link: addnodes.pending_xref, text: An
         return None
     python, page = env.get_domain("py"), link.get("refdoc", "index")
     return python.resolve_xref(env, page, app.builder, "obj", entry.name, link, text)
+
+
+def _lay_out_deck(app: Sphinx, name: str, template: str, context: Any, page: Any) -> str | None:
+    if not name.startswith("slides/"):
+        return None
+    context |= {"slides": slides.split(context["body"]), "lesson": name.removeprefix("slides/")}
+    return "deck.html"
 
 
 def _drop_links_back(app: Sphinx, name: str, template: str, context: Any, page: Any) -> None:

@@ -2,9 +2,11 @@
 
 import copy
 import importlib
+import os
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from html import unescape
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from traitlets.config import Config
 from sparsekit.errors import SparsekitError
 
 NOT_RUN = '<p class="sk-not-run">This lesson was not run, so it shows no figures or sounds.</p>'
+METADATA = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
 _SHOWN = "text/html", "text/markdown", "image/png", "image/jpeg", "text/plain"
 
 
@@ -44,6 +47,10 @@ def title(notebook: Any) -> str:
     return heading[1].strip() if heading else ""
 
 
+def is_core(notebook: Any) -> bool:
+    return bool(notebook.metadata.get("sparsekit", {}).get("core"))
+
+
 def execute(notebook: Any, name: str) -> Any:
     """A copy with its outputs. A cell that fails, or a widget that shows an error, raises."""
     with tempfile.TemporaryDirectory() as scratch:  # whatever a lesson writes is thrown away
@@ -65,32 +72,52 @@ def execute(notebook: Any, name: str) -> Any:
         html = output.get("data", {}).get("text/html", "")
         if shown := re.search(r'<div class="sk-error">([^<]+)', html):
             raise SparsekitError(f"a widget in {name} shows an error: {unescape(shown[1])}")
+        _hide_folders(output)
     return executed
 
 
-def as_page(notebook: Any, name: str, *, run: bool) -> Any:
-    """The notebook with still outputs, and with hints and solutions that fold out."""
-    cells = [] if title(notebook) else [new_markdown_cell(f"# {Path(name).stem}")]
-    for cell in copy.deepcopy(notebook.cells):
+def stills(notebook: Any, *, run: bool) -> Iterator[Any]:
+    """Copies of the cells, with only such outputs as a page can show."""
+    for place, cell in enumerate(copy.deepcopy(notebook.cells)):
         if cell.cell_type == "markdown":
-            cells.append(new_markdown_cell(re.sub(r"(?m)^\s*\|.*", _spell_bars, cell.source)))
+            yield new_markdown_cell(spell_bars(cell.source), metadata=cell.metadata)
         elif cell.cell_type == "code" and cell.source.strip():
             cell.outputs = [_still(out) for out in cell.outputs if run and _worth_showing(out)]
-            cell.id = f"code-{len(cells)}"
-            checked = dict.fromkeys(re.findall(r"exercises\.(\w+)\.check\(", cell.source))
-            cells += [cell, *(fold for task in checked for fold in _folds(number(name), task))]
-    if not run:
-        heading, _, rest = cells[0].source.strip().partition("\n")
-        cells[0].source = f"{heading}\n\n{NOT_RUN}\n\n{rest}"
-    language = {"name": "python", "pygments_lexer": "ipython3"}
-    return new_notebook(cells=cells, metadata={"language_info": language})
+            cell.id = f"code-{place}"
+            yield cell
 
 
-def _spell_bars(row: re.Match[str]) -> str:
+def as_page(notebook: Any, name: str, *, run: bool, lead: str = "") -> Any:
+    """The notebook with hints and solutions that fold out, and ``lead`` under its heading."""
+    cells = [] if title(notebook) else [new_markdown_cell(f"# {Path(name).stem}")]
+    for cell in stills(notebook, run=run):
+        code = cell.source if cell.cell_type == "code" else ""
+        checked = dict.fromkeys(re.findall(r"exercises\.(\w+)\.check\(", code))
+        cells += [cell, *(fold for task in checked for fold in _folds(number(name), task))]
+    heading, _, rest = cells[0].source.strip().partition("\n")
+    cells[0].source = "\n\n".join([heading, "" if run else NOT_RUN, lead, rest])
+    return new_notebook(cells=cells, metadata=METADATA)
+
+
+def _hide_folders(output: Any) -> None:
+    """A page is public, so a path in it keeps only what follows this machine's own folders."""
+    folders = [tempfile.gettempdir(), Path.home(), sys.prefix, Path(__file__).parents[3]]
+    folders += filter(None, map(os.environ.get, ["SPARSEKIT_DATA", "LIBROSA_DATA_DIR"]))
+    names = {str(form) for f in folders for form in (Path(f), Path(f).resolve()) if form.name}
+    longest_first = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    folder = rf"(?<![\w+/])(?:{longest_first})(?:[/\\]tmp\w{{8}})*(?![\w.-])"  # not inside base64
+    for holder in output, output.get("data", {}):
+        for key in [key for key in holder if key.startswith("text")]:
+            holder[key] = re.sub(folder, "…", holder[key])
+
+
+def spell_bars(markdown: str) -> str:
     """In Jupyter a bar in an equation does not end a table's cell. Elsewhere it does."""
-    return re.sub(
-        r"\$[^$]+\$", lambda tex: tex[0].replace(r"\|", r"\Vert{}").replace("|", r"\vert{}"), row[0]
-    )
+
+    def spelt(tex: re.Match[str]) -> str:
+        return tex[0].replace(r"\|", r"\Vert{}").replace("|", r"\vert{}")
+
+    return re.sub(r"(?m)^\s*\|.*", lambda row: re.sub(r"\$[^$]+\$", spelt, row[0]), markdown)
 
 
 def _worth_showing(output: Any) -> bool:

@@ -13,7 +13,7 @@ from urllib.parse import unquote
 import nbformat
 
 from sparsekit._lesson_files import checkout_lessons, our_lessons
-from sparsekit.lab._site import api, lessons
+from sparsekit.lab._site import api, front_page, lessons, slides
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _CHECKOUT = checkout_lessons() is not None
@@ -25,18 +25,7 @@ _TARGET = r'\((?P<path>[^\s():#]*)(?P<part>#[^\s()]*)?(?: "[^"]*")?\)'
 _LINK = re.compile(rf"(?m){_CODE}|(?P<image>!?){_TEXT}{_TARGET}")
 _LINK_BY_LABEL = re.compile(rf"(?m){_CODE}|^\[.+?\]: .*|{_TEXT}(?:\[(?P<label>[^\]]*)\]|(?!\())")
 _LANGUAGES = {".py": "python", ".bib": "bibtex", ".cff": "yaml", ".toml": "toml", ".json": "json"}
-
-_WELCOME = """# Restoring audio with sparse models
-
-A course on declipping and denoising, and the library under it. The lessons have every figure and
-every sound, and show each widget at its default settings. To move the controls and solve the
-exercises, install sparsekit and run `sparsekit lab`.
-"""
-_WAYS_IN = """
-- To install it and restore a recording, read the [overview](README.md).
-- To run a lab or a reading group, see [teaching](docs/teaching.md).
-- To get from an equation to its code, use the [index of equations](api/equations.rst).
-"""
+_GLOSSARY = "docs/glossary.md"
 
 
 def _relink(text: str, rewrite: Callable[[re.Match[str]], str]) -> str:
@@ -61,22 +50,33 @@ class Sources:
         folder.mkdir()
 
     def add_lesson(self, path: Path, notebook: Any, *, run: bool) -> None:
-        page = lessons.as_page(notebook, path.name, run=run)
-        for cell in page.cells:
-            if cell.cell_type == "markdown":
-                cell.source = _relink(cell.source, lambda link: self._from_lesson(link, path))
-        self._write(path.name, nbformat.writes(page))
+        """Its page and, if any of its cells is marked as a slide, its deck."""
+        deck = f"slides/{path.name}"
+        pages = {deck: slides.as_deck(notebook, run=run)} if slides.has_deck(notebook) else {}
+        lead = f"[Slides for this lesson](</{deck}>)" if pages else ""
+        pages[path.name] = lessons.as_page(notebook, path.name, run=run, lead=lead)
+        for name, page in pages.items():
+            for cell in page.cells:
+                if cell.cell_type == "markdown":
+                    cell.source = _relink(cell.source, lambda link: self._from_lesson(link, path))
+            self._write(name, nbformat.writes(page))
 
-    def add_index(self, *, manual: bool) -> None:
-        """The front page and, with ``manual``, all that it lists beside the lessons."""
-        sections = {"Lessons": [path.stem for path in self._paths]}
-        if manual:
-            sections |= self._add_manual() | {"Reference": self._add_reference()}
-        text = _WELCOME + (_WAYS_IN if manual else "")
-        for caption, names in sections.items():
-            listed = "\n".join(names)
-            text += f"\n```{{toctree}}\n:caption: {caption}\n:maxdepth: 1\n\n{listed}\n```\n"
-        self._write("index.md", text)
+    def add_index(self, notebooks: dict[Path, Any], *, manual: bool) -> None:
+        """The front page, the glossary and, with ``manual``, the manual and the reference."""
+        sections = self._add_manual() | {"Reference": self._add_reference()} if manual else {}
+        cells = [cell for notebook in notebooks.values() for cell in notebook.cells]
+        if manual or any("glossary.md" in cell.source for cell in cells):
+            self._add_glossary()
+            sections.setdefault("Manual", [_GLOSSARY.removesuffix(".md")])
+        by_stem = {path.stem: notebook for path, notebook in notebooks.items()}
+        self._write("index.md", front_page.text(by_stem, sections, manual=manual))
+
+    def _add_glossary(self) -> None:
+        """It lies beside the lessons, where an instructor may have added to it."""
+        own = self._paths[0].with_name("glossary.md")
+        path = own if own.is_file() else our_lessons() / own.name
+        text = _relink(path.read_text("utf-8"), lambda link: self._from_lesson(link, path))
+        self._write(_GLOSSARY, lessons.spell_bars(text))
 
     def _add_manual(self) -> dict[str, list[str]]:
         """Every Markdown page, in the order in which the README last links to them."""
@@ -88,7 +88,8 @@ class Sources:
         self._manual = ["README.md", *found, "CONTRIBUTING.md"]
         sections: dict[str, list[str]] = {"Manual": []}
         for name in self._manual:
-            self._add_page(name)
+            if name != _GLOSSARY:
+                self._add_page(name)
             caption = name.split("/")[1].capitalize() if name.count("/") > 1 else "Manual"
             listed = "Overview <README>" if name == "README.md" else name.removesuffix(".md")
             sections.setdefault(caption, []).append(listed)
@@ -109,6 +110,8 @@ class Sources:
         if link["path"] is None:
             return link[0]
         target = lesson.parent / unquote(link["path"])
+        if (target.name if link["path"] else lesson.name) == "glossary.md":
+            return f"[{link['text']}](/{_GLOSSARY}{link['part'] or ''})"
         if not link["path"]:
             return self._to_lesson(link, lesson.stem)
         if target.suffix == ".ipynb" and target.stem in {*self._present, *self._course}:
@@ -123,6 +126,8 @@ class Sources:
             return link[0]
         name = posixpath.normpath(posixpath.join(posixpath.dirname(page), unquote(link["path"])))
         target = (_PACKAGE.parent if name.startswith("sparsekit/") else _ROOT) / name
+        if target.name == "glossary.md":
+            return self._from_lesson(link, target)
         if name in self._manual or name.startswith(".."):
             return link[0]
         if name.startswith("notebooks/") and target.stem in self._course:
