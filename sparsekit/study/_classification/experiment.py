@@ -17,8 +17,14 @@ from sparsekit.study._classification.features import FEATURES, RATE, segments
 from sparsekit.study._classification.sounds import example_classes
 from sparsekit.study._sweep.analysis import sweep_summary
 from sparsekit.study._sweep.sources import Files, Recording, find_sources
-from sparsekit.study._sweep.variants import Methods, Variant, expand, parameters_of
-from sparsekit.tasks import denoise
+from sparsekit.study._sweep.variants import (
+    Methods,
+    Variant,
+    expand,
+    labelled_methods,
+    parameters_of,
+)
+from sparsekit.tasks import denoise, get_task
 
 
 @dataclass(frozen=True)
@@ -85,7 +91,7 @@ def classify(
     snr, seed = as_number(snr, "snr", -100, 100), as_integer(seed, "seed", 0, 2**32)
     folds = as_integer(folds, "folds", 2, 1000)
     duration = None if duration is None else as_number(duration, "duration", 0, above=True)
-    denoisers = expand("denoise", methods, None) if methods else []
+    denoisers = expand(get_task("denoise"), labelled_methods(methods), {}) if methods else []
     if taken := {"clean", "noisy"} & {denoiser.label for denoiser in denoisers}:
         raise SparsekitError(f"{min(taken)!r} names a condition; give that method another label")
     clips = _usable_clips(example_classes() if files is None else files, duration)
