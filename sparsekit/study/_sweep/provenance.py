@@ -8,6 +8,7 @@ import platform
 import re
 import symtable
 import textwrap
+import tokenize
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
@@ -80,7 +81,11 @@ class _Script:
         self.globals: set[str] = set()
 
     def written(self, value: Any) -> str:
-        for leaf in _leaves(value):
+        try:
+            leaves = list(_leaves(value))
+        except RecursionError:  # it holds itself
+            leaves = [value]
+        for leaf in leaves:
             if id(leaf) not in self.names and not _is_plain(leaf):
                 self._define(leaf)
         return repr(as_code(value, self.names, self.lines))
@@ -91,6 +96,8 @@ class _Script:
         is_whole = source and getattr(thing, "__qualname__", "") == name != "<lambda>"
         if not (inside and is_whole) or name in self.names.values():
             name = self.names[id(thing)] = f"your_{name.strip('<>')}_{len(self.names) + 1}"
+            if not is_installed(type(thing).__module__):
+                self.written(type(thing))  # an object's class can be written, if not its state
             comment = f"Define {name} yourself: it cannot be written out here.\n{source}"
             self.lines.append(textwrap.indent(comment.strip(), "# ", lambda _: True))
             return
@@ -139,7 +146,7 @@ def _source(thing: Any) -> tuple[str, FunctionType | None]:
             code = function.__code__
             first = getattr(thing, "__firstlineno__", 0) if is_class else code.co_firstlineno
             if first and (lines := linecache.getlines(code.co_filename)[first - 1 :]):
-                with suppress(SyntaxError):  # the file has been edited since it was loaded
+                with suppress(SyntaxError, tokenize.TokenError):  # edited since it was loaded
                     source = textwrap.dedent("".join(inspect.getblock(lines))).rstrip()
                     symtable.symtable(source, code.co_filename, "exec")
                     return source, function

@@ -101,7 +101,11 @@ def test_the_folder_says_how_to_make_it_again(folder, out):
 
 def test_the_page_owns_up_to_what_it_lacks_and_keeps_the_users_notes(out, monkeypatch):
     files = {"tone": (np.sin(np.arange(400)), 8000)}
-    options = {"task": "declip", "methods": {"m": lambda y, sr: y}, "out": out, "workers": 1}
+    cell = notebook(
+        "LOOP = []\nLOOP += [LOOP]\nclass Own:\n __call__ = lambda _, y, sr: LOOP and y"
+    )
+    methods = {"m": lambda y, sr: y, "object": cell["Own"]()}
+    options = {"task": "declip", "methods": methods, "out": out, "workers": 1}
     sweep(files, levels=5, **options)
     (out / "provenance.md").write_text("my notes")
     monkeypatch.setattr("platform.python_version", lambda: "9.9")
@@ -109,6 +113,7 @@ def test_the_page_owns_up_to_what_it_lacks_and_keeps_the_users_notes(out, monkey
         sweep(files, levels=[5, 6], **options)
     page = (out / "provenance.md").read_text("utf-8")
     assert "# Define files" in page and "# Define your_lambda_1" in page
+    assert "class Own:" in page and "LOOP = your_list" in page
     assert "not all made under the same versions" in page
     assert (out / "provenance.edited-1.md").read_text() == "my notes"
 
