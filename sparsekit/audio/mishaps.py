@@ -30,6 +30,8 @@ __all__ = [
 NOISE_COLOURS = ("white", "pink", "hiss", "hum")
 _MOST_SAMPLES = 500_000_000  # 4 GB
 _CODECS = {"mp3": ("libmp3lame", "mp3"), "aac": ("aac", "ipod")}
+# Silence that pushes the sound out: the MP3 encoder holds 50 frames, and may fail to flush.
+_HELD_BACK = 64 * 1152
 _CODEC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 
 
@@ -174,10 +176,10 @@ def _coded_and_decoded(channels: np.ndarray, rate: int, codec: str, kbps: int) -
         stream = target.add_stream(encoder, rate=rate, layout=layout)
         assert isinstance(stream, av.AudioStream)
         stream.codec_context.bit_rate = 1000 * kbps
-        padded = np.pad(channels, ((0, 0), (0, 4096)))  # so that the last frame is whole
+        padded = np.pad(channels, ((0, 0), (0, _HELD_BACK)))
         frame = av.AudioFrame.from_ndarray(padded, format="fltp", layout=layout)
         frame.sample_rate, frame.pts = rate, 0
-        target.mux([*stream.encode(frame), *stream.encode(None)])
+        target.mux(stream.encode(frame))
     coded.seek(0)
     with av.open(coded, "r") as source:
         return np.hstack([frame.to_ndarray() for frame in source.decode(audio=0)])
