@@ -1,5 +1,6 @@
 """Real processes, really killed."""
 
+import importlib.util
 import os
 import signal
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -79,6 +81,52 @@ def test_all_cores_run_a_notebooks_method_and_a_crash_costs_one_run(folder, monk
     with pytest.warns(SparsekitWarning, match="1 of 2 runs failed.*worker died"):
         table = sweep(folder / "a.wav", methods=[crash, cell["mine"]], **options)
     assert table.sdr[1] == expected.sdr[0]
+
+
+PARTS = """
+import numpy as np
+from sparsekit import steps
+
+class Fading:
+    def __init__(self, rate=1.0):
+        self.rate, self.share = rate, 1.0
+    def __call__(self, z, mu):
+        self.share *= self.rate
+        return steps.soft_threshold(z, self.share * mu)
+
+class Cosines(steps.DCT):
+    pass
+
+def smooth(x, sigma, taps=3):
+    return np.convolve(x, np.ones(taps) / taps, "same")
+"""
+
+
+def test_dask_runs_every_kind_of_part_from_a_file_that_its_worker_lacks(
+    folder, tmp_path, monkeypatch
+):
+    distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+    (tmp_path / "my_parts.py").write_text(PARTS)
+    spec = importlib.util.spec_from_file_location("my_parts", tmp_path / "my_parts.py")
+    mine = importlib.util.module_from_spec(spec)
+    monkeypatch.setitem(sys.modules, "my_parts", mine)
+    spec.loader.exec_module(mine)
+    frame = {"transform": mine.Cosines, "window": np.hanning(130)[1:-1], "max_iterations": 5}
+    methods = {
+        "state": ("a-spade", {"shrinkage": mine.Fading, "max_iterations": 5}),
+        "frame": ("a-spade", frame),
+        "prior": ("plug-and-play", {"denoiser": mine.smooth}),
+    }
+    grid = {"shrinkage.rate": [0.5, 0.9], "denoiser.taps": [3, 5]}
+    options = {"task": "declip", "methods": methods, "grid": grid, "levels": 5, "progress": False}
+    expected = sweep(folder / "a.wav", workers=1, **options)
+    assert expected.sdr.nunique() == 5
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, local_directory=str(tmp_path), **local
+    ) as cluster:
+        table = sweep(folder / "a.wav", scheduler=cluster.scheduler_address, **options)
+    assert table.sdr.equals(expected.sdr)
 
 
 def test_dask_gives_the_same_scores_when_a_worker_is_killed(folder, out, tmp_path):
