@@ -19,6 +19,7 @@ USUAL = (
     "stereo",
     "workbench",
     "maps",
+    "sliders",
     "framework",
     "baselines",
     "peaq",

@@ -23,6 +23,7 @@ from sparsekit.lab._map.widget import ParameterMap
 from sparsekit.lab._mushra import Mushra
 from sparsekit.lab._point import point
 from sparsekit.lab._readers_code import calm
+from sparsekit.lab._recorder import Recorder
 from sparsekit.lab._sounds import Sound, sound
 from sparsekit.lab._source import source
 from sparsekit.lab._workbench.bench import Workbench
@@ -34,6 +35,7 @@ __all__ = [
     "Live",
     "Mushra",
     "ParameterMap",
+    "Recorder",
     "Sound",
     "Verdict",
     "View",

@@ -99,6 +99,16 @@ def several(**parts: Contract) -> Contract:
     return check
 
 
+def by_label(each: Contract) -> Contract:
+    """A dict of such results."""
+
+    def check(result: Any, arguments: dict[str, Any]) -> Any:
+        labelled = instance(dict, "be a dict")(result, arguments)
+        return {label: each(value, arguments) for label, value in labelled.items()}
+
+    return check
+
+
 def yields(each: Contract) -> Contract:
     """A generator of such results."""
 

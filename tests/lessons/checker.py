@@ -17,6 +17,7 @@ import numpy as np
 
 from sparsekit import lab
 from sparsekit._display.view import render
+from sparsekit.lab._live import compute
 
 
 class Checker:
@@ -112,17 +113,34 @@ class Checker:
                     yield node.id
 
     def spoil(self, call, name):
-        function = self.names[name]
-        slips = {"the wrong shape": misshapen, "NaN": filled(np.nan), "infinity": filled(np.inf)}
+        function, where = self.names[name], f"{ast.unparse(call.func)}, given a `{name}`"
+        slips = {"the wrong shape": misshapen, "NaN": filled(np.nan)}
         if inspect.isgeneratorfunction(function):
             slips["return for yield"] = None
-        for slip, change in slips.items():
-            with self.undone():
-                self.names[name] = spoiled(function, change)
-                said = complaint(ast.unparse(call), self.names)
-            allowed = slip == "infinity" and not said  # a contract may allow it
-            where = f"{ast.unparse(call.func)}, given a `{name}` with {slip}"
-            assert allowed or f"Your `{function.__name__}`" in said, f"{where}, says: {said!r}"
+        slips["infinity"] = filled(np.inf)  # last, since a result that is allowed may be cached
+        change = misshapen
+
+        def changed(result):
+            return (change(result[0]), *result[1:]) if type(result) is tuple else change(result)
+
+        @functools.wraps(function)
+        def slipping(*args, **options):
+            result = function(*args, **options)
+            if inspect.isgenerator(result):
+                return map(changed, result) if change else next(result)
+            return changed(result)
+
+        with self.undone():
+            self.names[name] = slipping
+            use = next(filter(complaint, uses(ast.unparse(call), self.names)), None)
+            assert use, f"{where} with the wrong shape, says nothing"
+            for slip in slips:
+                change = slips[slip]
+                said = complaint(use)
+                allowed = slip == "infinity" and not said  # a contract may allow it
+                assert allowed or f"Your `{function.__name__}`" in said, (
+                    f"{where} with {slip}: {said}"
+                )
 
 
 def looks(value):
@@ -145,27 +163,21 @@ def numeric(result):
     return isinstance(result, np.ndarray | np.generic | int | float | complex | list)
 
 
-def spoiled(function, change):
-    def changed(result):
-        return (change(result[0]), *result[1:]) if isinstance(result, tuple) else change(result)
-
-    @functools.wraps(function)
-    def slipping(*args, **options):
-        result = function(*args, **options)
-        if inspect.isgenerator(result):
-            return map(changed, result) if change else next(result)
-        return changed(result)
-
-    return slipping
+def uses(call, names):
+    """Ways to make a widget call a function: as it starts, and then with each other choice."""
+    made = []
+    yield lambda: made.append(eval(call, names))
+    live = made[0]
+    for name, control in reversed(getattr(live, "controls", {}).items()):
+        for value in getattr(control, "extremes", getattr(control, "_options_values", ())):
+            if name != "role" and value is not control.value:
+                settings = live.settings | {name: value}
+                yield functools.partial(compute, live.function, settings, lambda done: None)
 
 
-def complaint(call, names):
-    """The error of a widget at its defaults, or at the first menu entry that has one."""
+def complaint(use):
     try:
-        live = eval(call, names)
-        for name, control in getattr(live, "controls", {}).items():
-            for value in getattr(control, "_options_values", ()) if name != "role" else ():
-                live.set(**{name: value})
+        use()
     except Exception as error:
         return str(error)
     return ""

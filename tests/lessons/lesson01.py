@@ -3,6 +3,10 @@
 both = {"clipped": sk.sdr(x, clipped), "noisy": sk.sdr(x, noisy)}
 claim("The two errors are equally strong", np.ptp([*both.values()]) < 0.01, both, "dB")
 
+# %% cell-05
+soft = edit("cell-03", "np.clip(x, -level, level)", "level * np.tanh(x / level)")
+claim("A soft clipper changes nearly every sample", soft.values["share"] > 0.9, soft.values)
+
 # %% cell-07
 t = np.arange(sr) / sr  # one second, so that bin k of the DFT is k hertz
 low, high = np.sin(2 * np.pi * 250 * t), np.sin(2 * np.pi * 400 * t)
@@ -21,28 +25,22 @@ flooded = widgets.noise_view(role="music", snr=0).values
 share, energy = 100 * flooded["share"], 100 * flooded["energy"]
 claim("At 0 dB few coefficients stand above the noise", share < 10, share, "%")
 claim("Those few hold most of the energy", energy > 85, energy, "%")
+edit("f35599d9", "x + noise", 'x + np.convolve(noise, np.ones(16) / 4, "same")')
 
 # %% cell-18
-lengths = np.linalg.norm(sigma * np.random.default_rng(0).normal(size=(2000, L)), axis=1)
 mean = {"measured": lengths.mean(), "predicted": sigma * np.sqrt(L)}
 spread = {"measured": lengths.std(), "predicted": sigma / np.sqrt(2)}
 claim("The noise has length σ√L", np.isclose(*mean.values(), rtol=0.01), mean)
 claim("Its length varies by 1/√(2L) of that", np.isclose(*spread.values(), rtol=0.05), spread)
 
 # %% cell-22
-spread = widgets.severity_view(same="level", level=0.5, sdr=10).values["spread"]
+spread = shown("cell-22").values["spread"]
 claim("One level gives SDRs that lie far apart", spread > 4, spread, "dB")
 
 # %% cell-25
-claim("One click changes what a level of 0.3 does", clicked > plain + 6, scores, "dB")
+claim("One click changes what a level of 0.3 does", clicked > plain + 6, [plain, clicked], "dB")
 
 # %% cell-27
+scores = {row["Version"]: row["SDR (dB)"] for row in table}
 harmless = max(scores["Upside down"], scores["Half as large"])
 claim("Both harmless changes score below clipping", harmless < scores["Clipped"])
-
-# %% cell-05
-soft = edit("cell-03", "np.clip(x, -level, level)", "level * np.tanh(x / level)")
-claim("A soft clipper changes nearly every sample", soft.values["share"] > 0.9, soft.values)
-
-# %% cell-15
-edit("f35599d9", "x + noise", 'x + np.convolve(noise, np.ones(16) / 4, "same")')

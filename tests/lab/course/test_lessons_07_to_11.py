@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import chndtr
 
 import sparsekit as sk
 from sparsekit import steps
@@ -34,13 +35,12 @@ def test_lesson07_an_empty_drawing_is_explained():
         patterns.drawing_view(pattern=np.zeros((3, 3)))
 
 
-def test_lesson07_the_vote_matches_a_simulation(rng):
-    predicted = patterns.vote_view(count=8, fitting=50, level=3).values
-    noise = rng.normal(size=(100_000, 8, 2)) @ [1, 1j] / np.sqrt(2)
-    signal = np.repeat([10 ** (3 / 20), 0], 4)
-    alone, both = (np.mean(np.abs(z) ** 2, axis=1) for z in (noise, noise + signal))
-    assert np.mean(alone > predicted["threshold"]) == pytest.approx(0.01, abs=0.002)
-    assert np.mean(both < predicted["threshold"]) == pytest.approx(predicted["missed"], abs=0.01)
+def test_lesson07_the_simulated_detection_matches_the_theory():
+    found = patterns.detection_view(count=8, fitting=50, level=3).values
+    # Twice the energy, in units of the noise, is non-central χ² with 2K degrees of freedom.
+    energy = 2 * 8 * found["threshold"]
+    assert 1 - chndtr(energy, 2 * 8, 0) == pytest.approx(0.01, abs=0.002)
+    assert chndtr(energy, 2 * 8, 2 * 4 * 10**0.3) == pytest.approx(found["missed"], abs=0.01)
 
 
 def test_lesson07_a_glide_prefers_the_pattern_of_its_slope():

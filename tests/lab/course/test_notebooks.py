@@ -2,7 +2,9 @@
 
 import ast
 import importlib
+import itertools
 import re
+import symtable
 from pathlib import Path
 
 import nbformat
@@ -46,7 +48,8 @@ def test_sections(path):
     assert prose.startswith(f"# {number_of(path)} · ")
     headings = re.findall(r"^## (.+)", prose, flags=re.M)
     assert headings[0] == "Objectives"
-    assert headings[-2:] == ["Summary", "Questions for a reading group"]
+    closing = [heading for heading in headings if heading != "Quick questions"][-2:]
+    assert closing == ["Summary", "Questions for a reading group"]
     assert "**Next:**" in prose.rpartition("\n## ")[2]
     assert "lab.source(" in code, "no real code is shown"
 
@@ -64,7 +67,7 @@ def calls_of(path, prefix):
 @each_lesson
 def test_claims_are_checked_and_never_stop_a_reader(path):
     assert not [ast.unparse(node) for node in code_nodes(path) if isinstance(node, ast.Assert)]
-    assert not calls_of(path, "np.testing."), "use lab.claim"
+    assert not calls_of(path, "np.testing."), "use a claim"
     checks = FOLDER.parent / f"tests/lessons/lesson{number_of(path)}.py"
     if checks.exists():
         assert "claim(" in checks.read_text("utf-8"), "no claim is checked"
@@ -111,9 +114,9 @@ def test_every_question_has_an_answer(path):
 @each_lesson
 def test_every_exercise_is_set(path):
     module = importlib.import_module(f"sparsekit.lab.course.lesson{number_of(path)}.exercises")
-    names = {name for name, item in vars(module).items() if isinstance(item, lab.Exercise)}
+    names = {item.name for item in vars(module).values() if isinstance(item, lab.Exercise)}
     assert set(re.findall(r"exercises\.(\w+)\.check\(", text_of(path, "code"))) == names
-    assert len(re.findall(r"^##+ Exercise", text_of(path, "markdown"), flags=re.M)) == len(names)
+    assert len(re.findall(r"^##+ Exercise ", text_of(path, "markdown"), flags=re.M)) == len(names)
 
 
 @each_lesson
@@ -139,3 +142,45 @@ def test_terms_have_one_anchor_in_jupyter_on_github_and_on_the_site():
 
 def test_the_first_lesson_maps_them_all():
     assert {path.name for path in PATHS[1:]} <= set(links_of(PATHS[0]))
+
+
+CORE = [
+    p for p in PATHS if nbformat.read(p, as_version=4).metadata.get("sparsekit", {}).get("core")
+]
+each_core_lesson = pytest.mark.parametrize("path", CORE[1:], ids=lambda p: f"lesson{p.stem}")
+
+
+def test_the_core_leads_from_one_lesson_to_the_next():
+    assert [number_of(path) for path in CORE] == ["00", "01", "03", "06", "07", "08"]
+    for path, following in itertools.pairwise(CORE):
+        onward = text_of(path, "markdown").rpartition("**Next:**")[2]
+        assert re.search(r"\((.+?)\)", onward)[1] == following.name
+
+
+@each_core_lesson
+def test_a_core_lesson_has_five_questions_and_no_bare_widget(path):
+    module = importlib.import_module(f"sparsekit.lab.course.lesson{number_of(path)}.exercises")
+    assert len(module.quiz.questions) == 5 and "exercises.quiz" in text_of(path, "code")
+    widgets = importlib.import_module(module.__name__.replace("exercises", "widgets"))
+    for call in calls_of(path, "widgets."):
+        returned = getattr(widgets, call.func.attr).__annotations__["return"]
+        assert call.args or returned is not lab.Live, ast.unparse(call)
+
+
+@each_core_lesson
+def test_optional_sections_can_be_skipped(path):
+    """No other cell reads a name that only an optional section has set."""
+    needed, optional, depth = set(), set(), None  # the depth of the optional heading
+    for cell in nbformat.read(path, as_version=4).cells:
+        if cell.cell_type == "markdown":
+            for marks, heading in re.findall(r"^(#+) (.+)", cell.source, flags=re.M):
+                if depth is None or len(marks) <= depth:
+                    depth = len(marks) if heading.endswith("(optional)") else None
+            continue
+        table = symtable.symtable(cell.source, cell.id, "exec")
+        made = {s.get_name() for s in table.get_symbols() if s.is_local()}
+        (needed if depth is None else optional).update(made)
+        if depth is None:
+            read = {n.id for n in ast.walk(ast.parse(cell.source)) if isinstance(n, ast.Name)}
+            assert not read & optional - needed, cell.id
+    assert optional, "nothing is marked as optional"

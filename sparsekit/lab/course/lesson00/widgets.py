@@ -1,29 +1,58 @@
 """A first restoration to play with, and the loop behind it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like
 from sparsekit.lab._notches import notched_slider
+from sparsekit.lab._readers_code import takes
+
+_SECONDS = 1.0  # longer sounds make the sliders slow
 
 
-def restoration_view(
-    *, role: str, damage: str, sdr: int, progress: Callable | None = None
-) -> lab.View:
-    sound = lab.sound(role)
+def _restore(y: np.ndarray, sr: int) -> np.ndarray:
+    return sk.declip(y, sr, progress=False).audio
+
+
+def own_voice_view(*, take: lab.Sound | None, restore: Callable = _restore) -> lab.View:
+    if take is None:
+        return lab.View(text="Your recording and its restoration will appear here.")
+    return lab.before_after(take.x, restore(take.x, take.sr), take.sr, text=_damage_of(take))
+
+
+def _damage_of(take: lab.Sound) -> str:
+    share = sk.find_clipping(take.x, take.sr).share
+    advice = "No clipping was found. Try louder, or closer to the microphone."
+    return f"{share:.1%} of the samples are clipped." if share else advice
+
+
+@takes(restore=like(real=True))
+def own_voice(restore: Callable = _restore) -> lab.Live:
+    recorder, speech = lab.Recorder(seconds=5), lab.sound("speech", seconds=0.5)
+    recorder.extremes = (speech, replace(speech, x=np.clip(4 * speech.x, -1, 1)))
+    return lab.Live(own_voice_view, restore=restore, take=recorder)
+
+
+def restoration_view(*, role: str, damage: str, sdr: int, restore: Callable = _restore) -> lab.View:
+    sound = lab.sound(role, seconds=_SECONDS)
     if damage == "clipping":
-        r = sk.declip(sk.clip(sound.x, sdr=sdr), sound.sr, progress=progress or False)
+        y = sk.clip(sound.x, sdr=sdr)
+        restored = restore(y, sound.sr)
     else:
-        noisy = sk.add_noise(sound.x, snr=sdr, seed=0)
-        r = sk.denoise(noisy, sound.sr, progress=progress or False)
-    return lab.before_after(r.damaged, r.audio, sound.sr, clean=sound.x, credit=sound.credit)
+        y = sk.add_noise(sound.x, snr=sdr, seed=0)
+        restored = sk.denoise(y, sound.sr, progress=False).audio
+    return lab.before_after(y, restored, sound.sr, clean=sound.x, credit=sound.credit)
 
 
-def restoration() -> lab.Live:
+@takes(restore=like(real=True))
+def restoration(restore: Callable = _restore) -> lab.Live:
     return lab.Live(
         restoration_view,
+        restore=restore,
         role=lab.sound_menu(),
         damage=lab.menu("Damage", ["clipping", "noise"]),
         sdr=lab.slider("SDR before (dB)", 1, 25, 5),
@@ -42,13 +71,14 @@ def _take_turns(
 
 
 def loop_view(*, role: str, start: float, rounds: int, declip: Callable = _take_turns) -> lab.View:
-    sound = lab.sound(role, seconds=1.5)
+    sound = lab.sound(role, seconds=_SECONDS)
     x, y = sound.x, sk.clip(sound.x, sdr=5)
     lower, upper = np.where(x < y, -np.inf, y), np.where(x > y, np.inf, y)
     restored = declip(y, lower, upper, start, rounds)
     return lab.before_after(y, restored, sound.sr, clean=x, credit=sound.credit)
 
 
+@takes(declip=like(real=True))
 def loop(declip: Callable = _take_turns) -> lab.Live:
     """Run ``declip(y, lower, upper, start, rounds)`` on a sound that is clipped to 5 dB."""
     return lab.Live(
@@ -56,5 +86,5 @@ def loop(declip: Callable = _take_turns) -> lab.Live:
         declip=declip,
         role=lab.sound_menu(),
         start=notched_slider("First μ / strongest", (0, 0.0001, 0.001, 0.01, 0.03, 0.1, 0.3, 1), 1),
-        rounds=lab.slider("Rounds", 0, 120, 80, step=5),
+        rounds=lab.slider("Iterations", 0, 120, 80, step=5),
     )

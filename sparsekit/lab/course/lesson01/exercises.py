@@ -6,6 +6,7 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit.lab import exercise, expect, expect_close
+from sparsekit.lab.course.lesson01.questions import quiz as quiz
 
 
 @exercise(

@@ -6,6 +6,7 @@ import numpy as np
 
 from sparsekit.lab import exercise, expect, expect_close
 from sparsekit.lab.course.lesson03.geometry import space_frame
+from sparsekit.lab.course.lesson03.questions import quiz as quiz
 
 _RNG = np.random.default_rng(0)
 # An analysis operator, some of its atoms, and a signal. The last atoms differ in length.
@@ -13,6 +14,28 @@ _CASES = [
     *((space_frame(5), atoms, np.array([0.3, -1.0, 2.0])) for atoms in ([0, 1], [3], [2, 4])),
     (np.linalg.qr(_RNG.normal(size=(8, 5)))[0], [6, 1, 4], _RNG.normal(size=5)),
 ]
+
+
+@exercise(
+    "The energy of a complex coefficient is `np.abs(z) ** 2`.",
+    "`np.sort` puts the smallest first, so the `k` largest are `[-k:]`.",
+)
+def energy_share(answer: Callable) -> str:
+    for z, k in [(np.array([3.0, -4, 0]), 1), (np.array([1, 2j, -3, 0.5, 1 - 1j]), 2)]:
+        size = np.sort(np.abs(z))
+        energy = size**2 / np.sum(size**2)
+        expect_close(
+            answer(z, k),
+            energy[-k:].sum(),
+            "That is not the share of the energy.",
+            mistakes={
+                "Energy is the square of the magnitude.": size[-k:].sum() / size.sum(),
+                "Those are the smallest coefficients.": energy[:k].sum(),
+                "Sort by magnitude first.": np.sum(np.abs(z[:k]) ** 2) / np.sum(size**2),
+                "Divide by the energy of all the coefficients.": np.sum(size[-k:] ** 2),
+            },
+        )
+    return "The faster this share rises with k, the sparser the sound."
 
 
 @exercise(
@@ -44,7 +67,7 @@ def nearest_sparse(answer: Callable) -> str:
 
 @exercise(
     "The result must be at right angles to every row of `A[cosupport]`.",
-    "So take away from `x` all that those atoms can make. Exercise 1 finds that part.",
+    "So take away from `x` all that those atoms can make. Exercise 3 finds that part.",
 )
 def nearest_cosparse(answer: Callable) -> str:
     for analysis, cosupport, x in _CASES:
@@ -70,23 +93,26 @@ def nearest_cosparse(answer: Callable) -> str:
     r"Split $\mathbf{z}$ in two: the analysis of the signal that it makes, and the rest.",
     "The signal is `A.conj().T @ z`. Analyse it, and subtract the result from `z`.",
 )
-def silent_part(answer: Callable) -> str:
+def null_component(answer: Callable) -> str:
     analysis = np.fft.fft(np.eye(4), 12, axis=0, norm="ortho")
     z = np.random.default_rng(0).normal(size=(12, 2)) @ [1, 1j]
-    heard = analysis @ analysis.conj().T @ z
+    analysed = analysis @ analysis.conj().T @ z
     got = answer(analysis, z)
     expect(np.shape(got) == z.shape, "Return coefficients, as many as z has, not a signal.")
     expect_close(
         got,
-        z - heard,
-        "That is not the silent part of z.",
+        z - analysed,
+        "That is not the null-space component of z.",
         mistakes={
-            "That is the part that is heard. Return the rest.": heard,
+            "That is the analysis of the signal. Return the rest.": analysed,
             "The atoms are complex: D is A.conj().T, not A.T.": z - analysis @ analysis.T @ z,
-            "The sign is reversed: z should be your result plus AAᴴz.": heard - z,
+            "The sign is reversed: z should be your result plus AAᴴz.": analysed - z,
             "That would be so for a basis. Here AAᴴ is not I.": 0 * z,
         },
     )
     analysis, z = space_frame(5), np.arange(5.0)
     expect_close(answer(analysis, z), z - analysis @ analysis.T @ z, "It fails for another frame.")
-    return "Synthesis may use these P − L silent dimensions freely. Analysis may not use them."
+    return "Synthesis may use these P − L dimensions freely. Analysis may not use them."
+
+
+silent_part = null_component  # as released lessons call it

@@ -1,14 +1,28 @@
-"""The many recipes of one signal, and the one analysis of a sparse recipe."""
+"""Sparse and dense sounds, the many representations of a signal, and its one analysis."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from sparsekit import lab
-from sparsekit.lab.course.lesson03.geometry import plane_frame
+from sparsekit import lab, steps
+from sparsekit.lab.course.lesson03.geometry import plane_frame, stft
 from sparsekit.lab.course.lesson03.widgets import COLOURS
 
 
-def recipes() -> Figure:
+def music_and_noise(share: float) -> lab.View:
+    """Both, beside what is left with this share of each frame's coefficients."""
+    music = lab.sound("music", seconds=3)
+    noise = np.random.default_rng(0).normal(0, music.x.std() / 2, len(music.x))
+    gabor, clips, kept = stft(len(noise)), {}, {}
+    for name, x in {"Music": music.x, "Noise": noise}.items():
+        z = gabor.analyse(x)
+        largest = steps.keep_largest(z, round(share * z.shape[-1]))
+        clips |= {name: x, f"{name} from {share:.0%}": gabor.synthesise(largest)}
+        kept[name] = np.sum(np.abs(largest) ** 2) / np.sum(np.abs(z) ** 2)
+    text = "They hold {Music:.0%} of the music's energy, and {Noise:.0%} of the noise's."
+    return lab.View(clips=clips, text=text.format(**kept), credit=music.credit, values=kept)
+
+
+def representations() -> Figure:
     """All z with Dz = x for three atoms in the plane and x = d₀, with their norms."""
     analysis = plane_frame(3)
     t = np.linspace(-0.9, 0.9, 181)
@@ -32,8 +46,11 @@ def recipes() -> Figure:
     return fig
 
 
+recipes = representations  # as released lessons call it
+
+
 def smearing() -> Figure:
-    """A recipe of two atoms, and the analysis of the signal that it makes, as R grows."""
+    """Two atoms, and the analysis of the signal that they make, as R grows."""
     length = 32
     fig, axes = lab.figure(1, 3, height=2.8, sharey=True)
     for ax, redundancy in zip(axes, (1, 2, 4), strict=True):
@@ -45,7 +62,7 @@ def smearing() -> Figure:
         ax.vlines(cycles, 0, analysed, color=COLOURS["Analysis"], linewidth=1)
         ax.plot(cycles, analysed, ".", color=COLOURS["Analysis"], label="Analysis, |ADz|")
         style = {"color": COLOURS["Synthesis"], "fillstyle": "none", "markeredgewidth": 1.5}
-        ax.plot(cycles[z > 0], z[z > 0], "s", markersize=8, label="Recipe, z", **style)
+        ax.plot(cycles[z > 0], z[z > 0], "s", markersize=8, label="Synthesis, z", **style)
         count = np.sum(analysed > 1e-9)
         ax.set(title=f"R = {redundancy}: {count} of {size} are not zero", xlim=(0, 16))
         ax.set_xlabel("Frequency (cycles a frame)")

@@ -1,4 +1,4 @@
-"""Small tight frames, the subspaces of the two models, and a greedy search for sparse recipes."""
+"""Small tight frames, the subspaces of the two models, and matching pursuit."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -6,6 +6,11 @@ from itertools import combinations
 import numpy as np
 
 from sparsekit import steps
+
+
+def stft(n_samples: int) -> steps.GaborFrame:
+    """The lesson's frames, with no zero padding."""
+    return steps.GaborFrame(n_samples, steps.make_window("hamming", 1024), 256)
 
 
 def plane_frame(atoms: int) -> np.ndarray:
@@ -28,12 +33,12 @@ def pair_normals(analysis: np.ndarray) -> np.ndarray:
 
 def sparsest_recipe(analysis: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The z with Aᵀz = x in the plane that has the fewest atoms and, of those, the least ‖z‖₁."""
-    recipes = []
+    candidates = []
     for pair in map(list, combinations(range(len(analysis)), 2)):
         z = np.zeros(len(analysis))
         z[pair] = np.linalg.solve(analysis[pair].T, x)
-        recipes.append(z)
-    return min(recipes, key=lambda z: (count_nonzero(z), np.abs(z).sum()))
+        candidates.append(z)
+    return min(candidates, key=lambda z: (count_nonzero(z), np.abs(z).sum()))
 
 
 def count_nonzero(z: np.ndarray) -> int:

@@ -1,4 +1,4 @@
-"""The two models in the plane, in space, on one frame of music, and in a declipper."""
+"""Sparsity, and the two models: in the plane, in space, on a frame of music and in a declipper."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -9,14 +9,55 @@ from matplotlib.axes import Axes
 
 import sparsekit as sk
 from sparsekit import lab, solvers, steps
+from sparsekit.lab._contracts import like, shaped, yields
 from sparsekit.lab._notches import notched_slider
 from sparsekit.lab._one_frame import FramePairs, decibels
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson03 import geometry, solutions
 
 COLOURS = {"Synthesis": lab.PALETTE[2], "Analysis": lab.PALETTE[0]}
 _MOST_ATOMS = 40
 _SECONDS = 1.0
 _SNAP = 0.06  # no hand can put a point exactly on a line
+
+
+def _approximate(x: np.ndarray, k: int) -> np.ndarray:
+    gabor = geometry.stft(len(x))
+    return gabor.synthesise(steps.keep_largest(gabor.analyse(x), k))
+
+
+def sparsity_view(*, role: str, k: int, approximate: Callable = _approximate) -> lab.View:
+    """How fast the sorted coefficients fall, and the sound that the k largest make."""
+    sound = lab.sound(role)
+    x, gabor = sound.x, geometry.stft(len(sound.x))
+    kept = approximate(x, k)
+    versions = {"Clean": x, "Clipped": sk.clip(x, sdr=10), "Noisy": sk.add_noise(x, snr=10, seed=0)}
+    curves = {
+        name: np.sqrt(np.mean(np.sort(np.abs(gabor.analyse(signal)))[:, ::-1] ** 2, axis=0))
+        for name, signal in versions.items()
+    }
+    fig, (falling, *pictures) = lab.figure(1, 3, height=3)
+    colours = lab.COLOURS["clean"], lab.COLOURS["damaged"], lab.PALETTE[3]
+    for (name, curve), colour, dashes in zip(
+        curves.items(), colours, ("-", "--", ":"), strict=True
+    ):
+        level = decibels(curve / curves["Clean"][0])
+        falling.plot(1 + np.arange(len(level)), level, dashes, color=colour, label=name)
+    falling.axvline(k, color=lab.COLOURS["guide"])
+    falling.set(title="Sorted coefficients", xlabel="Rank", ylabel="Level (dB)", ylim=(-80, 3))
+    falling.legend(loc="upper right")
+    clips = {"Clean": x, "Approximation": kept}
+    lab.spectrograms(pictures, clips, sound.sr)
+    values = {"sdr": sk.sdr(x, kept), "tails": {name: c[100] for name, c in curves.items()}}
+    text = f"With {k} of 513 coefficients in each frame, the SDR is {values['sdr']:.1f} dB."
+    return lab.View(figure=fig, clips=clips, text=text, credit=sound.credit, values=values)
+
+
+@takes(approximate=like(real=True))
+def sparsity(approximate: Callable = _approximate) -> lab.Live:
+    role = lab.sound_menu("tonal", "music", "speech", "percussive")
+    k = notched_slider("Coefficients k", (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 400), 10)
+    return lab.Live(sparsity_view, approximate=approximate, role=role, k=k)
 
 
 def plane_view(
@@ -37,7 +78,10 @@ def plane_view(
     numbers = {"Synthesis": sparsest_recipe(analysis, x), "Analysis": analysis @ x}
 
     fig, (ax, bars) = lab.figure(1, 2, height=4, width_ratios=[1.7, 1])
-    styles = {"Synthesis": ("-", "one atom\nis enough"), "Analysis": ("--", "one atom\nanswers 0")}
+    styles = {
+        "Synthesis": ("-", "one atom\nis enough"),
+        "Analysis": ("--", "one entry\nof Ax is 0"),
+    }
     for model, (dashes, meaning) in styles.items():
         for direction in lines[model]:
             on_it = abs(direction @ x) > np.linalg.norm(x) - 1e-9
@@ -62,6 +106,7 @@ def plane_view(
     return lab.View(figure=fig, text=text.format(**counts), values=counts)
 
 
+@takes(sparsest_recipe=shaped(lambda A, x: (len(A),), "have one entry for each atom", real=True))
 def plane(sparsest_recipe: Callable = geometry.sparsest_recipe) -> lab.Live:
     return lab.Live(
         plane_view,
@@ -71,16 +116,17 @@ def plane(sparsest_recipe: Callable = geometry.sparsest_recipe) -> lab.Live:
     )
 
 
-def space_view(*, atoms: int, tilt: int) -> lab.View:
+def space_view(*, atoms: int, tilt: int, frame: Callable = geometry.space_frame) -> lab.View:
     fig, (left, right) = lab.figure(1, 2, height=3.7)
-    singles, pairs = _globes(left, right, _tilted_frame(atoms, tilt))
+    singles, pairs = _globes(left, right, _tilted(frame(atoms), tilt))
     text = "A plane cuts the sphere in a circle, and a line in a dot. Each × is an atom."
     return lab.View(figure=fig, text=text, values={"singles": singles, "pairs": pairs})
 
 
-def space() -> lab.Live:
+@takes(frame=shaped(lambda P: (P, 3), "have P rows of 3 samples", real=True))
+def space(frame: Callable = geometry.space_frame) -> lab.Live:
     atoms, tilt = lab.slider("Atoms P", 3, 7, 5), lab.slider("Tilt (°)", 0, 90, 15, step=5)
-    return lab.Live(space_view, atoms=atoms, tilt=tilt)
+    return lab.Live(space_view, frame=frame, atoms=atoms, tilt=tilt)
 
 
 def nearest_view(
@@ -92,7 +138,10 @@ def nearest_view(
     nearest_cosparse: Callable = solutions.nearest_cosparse,
 ) -> lab.View:
     """The nearest signal in each model's subspaces, to the unit signal seen at ``point``."""
-    analysis, seen = _tilted_frame(atoms, 15), np.array(point) / max(1, np.hypot(*point))
+    analysis, seen = (
+        _tilted(geometry.space_frame(atoms), 15),
+        np.array(point) / max(1, np.hypot(*point)),
+    )
     x = np.append(seen, np.sqrt(max(0, 1 - seen @ seen)))
     supports, cosupports = (combinations(range(atoms), n) for n in (dimension, 3 - dimension))
     candidates = {
@@ -115,6 +164,7 @@ def nearest_view(
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 
+@takes(nearest_sparse=like(2, real=True), nearest_cosparse=like(2, real=True))
 def nearest(
     nearest_sparse: Callable = solutions.nearest_sparse,
     nearest_cosparse: Callable = solutions.nearest_cosparse,
@@ -134,10 +184,10 @@ def one_frame_view(
 ) -> lab.View:
     dft = steps.DFT(1024, redundancy)
     most = max(k, _MOST_ATOMS)
-    frame, recipes = _loudest_frame(role), _recipes(role, redundancy, pursuit, most)
+    frame, pursued = _loudest_frame(role), _pursued(role, redundancy, pursuit, most)
     z = dft.analyse(frame)
     counts = np.arange(1, most + 1)
-    models = {"Synthesis": recipes, "Analysis": steps.keep_largest(z, counts[:, None])}
+    models = {"Synthesis": pursued, "Analysis": steps.keep_largest(z, counts[:, None])}
     titles = {"Synthesis": "Synthesis: chosen by pursuit", "Analysis": "Analysis: the largest"}
     sr = lab.sound(role).sr
     hertz = np.arange(dft.bins) * sr / dft.size
@@ -153,7 +203,7 @@ def one_frame_view(
         ax.vlines(hertz[used], -99, level, color=colour, linewidth=0.8)
         ax.plot(hertz[used], level, "o", color=colour, markersize=3.5)
         ax.set(title=titles[model], ylabel="Level (dB)", ylim=(-45, 24))
-        ax.set_xlim(0, 1.1 * hertz[np.flatnonzero(recipes[max(k, 20) - 1])].max(initial=0) + 50)
+        ax.set_xlim(0, 1.1 * hertz[np.flatnonzero(pursued[max(k, 20) - 1])].max(initial=0) + 50)
         axes["c"].plot(counts, curve, "-" if ax is axes["s"] else "--", color=colour, label=model)
         axes["c"].plot(k, curve[k - 1], "o", color=colour)
         values[model] = curve[k - 1]
@@ -165,6 +215,7 @@ def one_frame_view(
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 
+@takes(pursuit=yields(shaped(lambda x, dft: (dft.bins,), "have one entry for each bin")))
 def one_frame(pursuit: Callable = geometry.pursuit) -> lab.Live:
     return lab.Live(
         one_frame_view,
@@ -234,6 +285,7 @@ def declipping_view(
     )
 
 
+@takes(before_ranking=like())
 def declipping(before_ranking: Callable | None = None) -> lab.Live:
     return lab.Live(
         declipping_view,
@@ -285,9 +337,9 @@ def _mark(ax: Axes, x: np.ndarray) -> None:
     ax.annotate("$x$", tuple(x), (11, 7), textcoords="offset points", color=lab.COLOURS["damaged"])
 
 
-def _tilted_frame(atoms: int, tilt: float) -> np.ndarray:
+def _tilted(analysis: np.ndarray, tilt: float) -> np.ndarray:
     cos, sin = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
-    return geometry.space_frame(atoms) @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
+    return analysis @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
 
 
 def _globes(left: Axes, right: Axes, analysis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -327,6 +379,6 @@ def _loudest_frame(role: str) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _recipes(role: str, redundancy: int, pursuit: Callable, most: int) -> np.ndarray:
+def _pursued(role: str, redundancy: int, pursuit: Callable, most: int) -> np.ndarray:
     search = pursuit(_loudest_frame(role), steps.DFT(1024, redundancy))
     return np.array(list(islice(search, most)))

@@ -6,10 +6,11 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit.lab import exercise, expect, expect_close
+from sparsekit.lab.course.lesson06.questions import quiz as quiz
 
 
 @exercise(
-    "Three lines, in this order: project, shrink, remember. Each uses the newest values.",
+    "Three lines, in this order: project, shrink, update `u`. Each uses the newest values.",
     "The projection gets `z - u`, and the shrinkage gets `mw + u`.",
     "The new `u` is the old one plus `mw` minus the *new* `z`.",
 )
@@ -31,7 +32,7 @@ def iterate(answer: Callable) -> str:
         mw,
         "The first result, MW, is off.",
         mistakes={
-            "The projection should get Z − U: the memory is missing.": project(z),
+            "The projection should get Z − U: U is missing.": project(z),
             "The projection should get Z − U, not Z + U.": project(z + u),
             "Return them in the order mw, z, u.": new_z,
         },
@@ -41,7 +42,7 @@ def iterate(answer: Callable) -> str:
         new_z,
         "MW is right, but the new Z is off.",
         mistakes={
-            "The shrinkage should get MW + U: the memory is missing.": shrink(mw),
+            "The shrinkage should get MW + U: U is missing.": shrink(mw),
             "The shrinkage should get MW + U, not MW − U.": shrink(mw - u),
             "Shrink the projection MW, not the old Z.": shrink(z + u),
         },
@@ -51,8 +52,8 @@ def iterate(answer: Callable) -> str:
         u + mw - new_z,
         "MW and Z are right, but the new U is off.",
         mistakes={
-            "U is a running sum: add the disagreement to the old U.": mw - new_z,
-            "The disagreement is MW − Z, not Z − MW.": u - mw + new_z,
+            "U is a running sum: add the difference to the old U.": mw - new_z,
+            "The difference is MW − Z, not Z − MW.": u - mw + new_z,
             "Use the new Z, not the old one.": u + mw - z,
         },
     )
@@ -61,9 +62,9 @@ def iterate(answer: Callable) -> str:
 
 @exercise(
     "Copy `denoise`. Each frame needs `clamp` and its two bounds, in place of `pull` and its ball.",
-    "Both bounds start as the windowed frames of `y`. Put `-np.inf` into `lower` where the sample "
+    "Both bounds start as `y`. Put `-np.inf` into `lower` where the sample "
     "was at `-level`, and `np.inf` into `upper` where it was at `level`.",
-    "`cut_frames(y >= level, window, hop) > 0` marks the samples that were clipped from above.",
+    "`np.where(y >= level, np.inf, y)` is the upper bound of the whole signal. Cut it like `y`.",
 )
 def declip(answer: Callable) -> str:
     t = np.arange(3072) / 16000

@@ -1,4 +1,4 @@
-"""A diagram of the loop, and what the memory U and the schedule of μ are each good for."""
+"""A diagram of the loop, and what the dual variable U and the schedule of μ are each good for."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like
 from sparsekit.lab._one_frame import FramePairs
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson06 import history
 from sparsekit.lab.course.lesson06.history import DFT, WINDOW
 
@@ -23,13 +25,13 @@ def loop_diagram() -> Figure:
     for x, y, words, colour in [
         (4.5, 3.3, "Projection\nW ← P(Z − U)", blue),
         (13.5, 3.3, "Shrinkage\nZ ← S(MW + U)", pink),
-        (9, 0.8, "Memory (dual variable)\nU ← U + MW − Z", green),
+        (9, 0.8, "Dual variable\nU ← U + MW − Z", green),
     ]:
         box = {"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": colour, "lw": 2}
         ax.text(x, y, words, ha="center", va="center", fontsize=11, bbox=box, linespacing=1.5)
     for path, words, where, colour in [
-        ([(6.05, 3.3), (11.7, 3.3)], "MW, the allowed version", (9, 3.65), blue),
-        ([(13.5, 4), (13.5, 5.4), (4.5, 5.4), (4.5, 4)], "Z, the sparse version", (9, 5.75), pink),
+        ([(6.05, 3.3), (11.7, 3.3)], "MW, the consistent estimate", (9, 3.65), blue),
+        ([(13.5, 4), (13.5, 5.4), (4.5, 5.4), (4.5, 4)], "Z, the sparse estimate", (9, 5.75), pink),
         ([(12.6, 2.6), (10.2, 1.5)], "what was thrown away", (9.55, 2.25), grey),
         ([(11, 0.8), (14.2, 0.8), (14.2, 2.6)], "+ U: offer it again", (15.7, 1.6), green),
         ([(7, 0.8), (3.8, 0.8), (3.8, 2.6)], "− U: allow for it", (2.4, 1.6), green),
@@ -44,7 +46,7 @@ def loop_diagram() -> Figure:
 
 
 def memory() -> lab.View:
-    """With and without U: the disagreement at a fixed soft threshold, and the SDR as k grows."""
+    """With and without U: the residual at a fixed soft threshold, and the SDR as k grows."""
     case = history.problem()
     start = DFT.analyse(case.damaged)
     thresholds = np.full(100, 0.01 * np.abs(start).max())
@@ -68,16 +70,19 @@ def memory() -> lab.View:
 
 
 @lab.calm
-def schedules(loop: Callable | None = None, plans: dict | None = None) -> lab.View:
+@takes(loop=history.LOOP, keep_largest=like())
+def schedules(
+    loop: Callable | None = None, plans: dict | None = None, keep_largest: Callable | None = None
+) -> lab.View:
     """The SDR of one frame over the iterations, for each plan: a label, and a k an iteration."""
     case = history.problem()
     if plans is None:
         plans = {f"k = {k}": [k] * 400 for k in (10, 100, 500)} | {"k = 1, 2, 3, …": range(1, 401)}
     curves = {}
     for label, counts in plans.items():
-        mus = DFT.bins - np.array(counts, np.float32).reshape(-1, 1, 1, 1).clip(0, DFT.bins)
+        mus = DFT.bins - np.array(counts, np.float32).clip(0, DFT.bins)
         curves[label] = history.watch(
-            loop or history.plain_loop, case, steps.drop_smallest, mus
+            loop or history.plain_loop, case, history.dropping(keep_largest), mus
         ).sdr
     fig, ax = lab.figure(height=3)
     for label, sdr in curves.items():

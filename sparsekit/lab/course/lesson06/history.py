@@ -10,6 +10,7 @@ import numpy as np
 import sparsekit as sk
 from sparsekit import lab, steps
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._contracts import like, several, yields
 from sparsekit.lab._one_frame import FramePairs
 from sparsekit.solvers import Iterate, generic_algorithm
 from sparsekit.solvers.generic import Shrink
@@ -19,6 +20,7 @@ from sparsekit.steps.schedules import Update
 WINDOW = steps.make_window("hamming", 1024)
 DFT = steps.DFT(1024, redundancy=2)
 BETA = 1e-3
+LOOP = yields(several(mw=like(2), z=like(2)))  # of loop(project, shrink, z, strengths)
 _MOST_ITERATIONS = 2000
 
 
@@ -111,7 +113,7 @@ def watch(
         return steps.project_synthesis(v, dft, case.allowed)
 
     mus, start = list(strengths), dft.analyse(case.damaged)[None, None]
-    with np.errstate(all="ignore"):  # a loop with a wrong sign overflows, and that is worth seeing
+    with np.errstate(all="ignore"):  # a loop with a wrong sign overflows
         turns = islice(loop(project, shrink, start, mus), min(len(mus), _MOST_ITERATIONS))
         seen = np.array([(mw.ravel().copy(), z.ravel().copy()) for mw, z in turns])
         if not len(seen):
@@ -142,18 +144,33 @@ def take_turns(
 
 @lru_cache(maxsize=4)  # about 15 MB each; scrubbing then only draws
 def standard_run(
-    role: str, task: str, model: str, shrinkage: str, loop: Callable | None = None
+    role: str,
+    task: str,
+    model: str,
+    shrinkage: str,
+    loop: Callable | None = None,
+    own: Callable | None = None,
 ) -> History:
-    """The papers' schedule for "largest"; for "wiener" and "soft", a threshold falling by 2 %."""
+    """The papers' schedule for "largest"; for "wiener" and "soft", a threshold falling by 2 %.
+
+    ``own`` is the reader's version of that shrinkage.
+    """
     case = problem(role, task)
     shrink: Callable
     if shrinkage == "largest":
-        shrink, update = steps.drop_smallest, steps.linear_update()
+        shrink, update = dropping(own), steps.linear_update()
         mus = np.arange(DFT.bins - 1.0, -1, -1)
     else:
-        shrink = {"wiener": steps.empirical_wiener, "soft": steps.soft_threshold}[shrinkage]
+        shrink = own or {"wiener": steps.empirical_wiener, "soft": steps.soft_threshold}[shrinkage]
         update = steps.geometric_update(0.98)
         mus = np.abs(DFT.analyse(case.damaged)).max() * 0.98 ** np.arange(800)
     if loop is None:
         return record(case, shrink, update, mus[0], model=model)
-    return watch(loop, case, shrink, mus.astype(np.float32).reshape(-1, 1, 1, 1), model=model)
+    return watch(loop, case, shrink, mus.astype(np.float32), model=model)
+
+
+def dropping(keep_largest: Callable | None) -> Callable:
+    """The shrinkage that drops μ coefficients, from the reader's that keeps k."""
+    if keep_largest is None:
+        return steps.drop_smallest
+    return lambda z, mu: keep_largest(z, DFT.bins - int(mu.item()))

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 import sparsekit as sk
-from sparsekit import solvers, steps
+from sparsekit import steps
+from sparsekit.lab.course.lesson06.parts import clamp, cut_frames, hop, overlap_add, solve, window
 
 
 def iterate(
@@ -21,27 +22,18 @@ def iterate(
 
 def declip(y: np.ndarray, level: float) -> np.ndarray:
     """Only the set differs from the denoiser. The clipped samples are found before the window
-    hides them, and the bounds then go through the same framing as the signal. This version takes
-    the library's parts, which solve all frames side by side.
+    hides them, and the bounds then go through the same framing as the signal.
     """
-    window, hop, dft = steps.make_window("hamming", 1024), 256, steps.DFT(1024, redundancy=2)
     lower, upper = np.where(y <= -level, -np.inf, y), np.where(y >= level, np.inf, y)
-    frames, lower, upper = (steps.frame(s, window, hop)[:, None] for s in (y, lower, upper))
-    found = solvers.generic_algorithm(
-        steps.ConsistentSet(lower, upper),
-        dft,
-        shrink=steps.drop_smallest,
-        update=steps.growth_update(dft.bins, 0.05),
-        mu=dft.bins - 1,
-        z=dft.analyse(frames),
-    )
-    return steps.overlap_add(found.frames[:, 0], window, hop, len(y))
+    Y, lower, upper = (cut_frames(signal, window, hop) for signal in (y, lower, upper))
+    frames = [solve(Y[n], clamp, lower[n], upper[n]) for n in range(len(Y))]
+    return overlap_add(frames, window, hop, len(y))
 
 
 MISTAKES = {
     "iterate": [
         (lambda z, u, p, s: iterate(z, -u, p, s), "not Z + U"),
-        (lambda z, u, p, s: (p(z - u), s(p(z - u)), u), "MW + U: the memory"),
+        (lambda z, u, p, s: (p(z - u), s(p(z - u)), u), "MW + U: U is missing"),
         (lambda z, u, p, s: (*iterate(z, u, p, s)[:2], iterate(z, u, p, s)[2] - u), "running sum"),
     ],
     "declip": [

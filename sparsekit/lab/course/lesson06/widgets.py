@@ -1,6 +1,6 @@
-"""The loop with and without its memory, one frame's iterations, and a hurried schedule."""
+"""Three shrinkages, the loop with and without U, one frame's iterations, and its schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -9,13 +9,59 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab, solvers, steps
+from sparsekit.lab._contracts import like, shaped
 from sparsekit.lab._notches import notched_slider
 from sparsekit.lab._one_frame import FramePairs, decibels
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson06 import history
 
 _SPARSE = lab.PALETTE[3]
 _LAST = 10**6
 _FORGETFUL = partial(history.plain_loop, remember=False)
+_SHRINKAGES = {
+    "Wiener": steps.empirical_wiener,
+    "hard": steps.hard_threshold,
+    "soft": steps.soft_threshold,
+}
+
+
+def shrinkages_view(*, name: str, mu: float, choices: Mapping = _SHRINKAGES) -> lab.View:
+    """One shrinkage's curve, and one pass of it over a noisy sound."""
+    sound, shrink = lab.sound("tonal"), choices[name]
+    x, y = sound.x, sk.add_noise(sound.x, snr=10, seed=0)
+    gabor = steps.GaborFrame(len(x), history.WINDOW, 256)
+    unit = steps.noise_power(sk.sigma_for_snr(x, 10), gabor.window, gabor.dft) ** 0.5
+    clips = {"Noisy": y, "Shrunk": gabor.synthesise(shrink(gabor.analyse(y), mu * unit))}
+    fig, (curve, *pictures) = lab.figure(1, 3, height=3)
+    size = np.linspace(0, 12, 481)
+    curve.plot(size, size, color=lab.COLOURS["guide"], linestyle="--", linewidth=0.8)
+    curve.plot(size, np.abs(shrink(size, mu)), color=lab.COLOURS["restored"])
+    curve.set(title="In units of the noise", xlabel="|z| before", ylabel="|z| after")
+    lab.spectrograms(pictures, clips, sound.sr)
+    gain = sk.sdr_gain(x, y, clips["Shrunk"])
+    return lab.View(
+        figure=fig,
+        clips={**clips, "Clean": x},
+        credit=sound.credit,
+        text=f"The SDR improves by {gain:.1f} dB.",
+        values={"gain": gain},
+    )
+
+
+@takes(choices=like())
+def shrinkages(choices: Mapping[str, Callable] = _SHRINKAGES) -> lab.Live:
+    name, mu = lab.menu("Shrinkage", list(choices)), lab.slider("μ", 0.0, 6.0, 2.0, step=0.25)
+    return lab.Live(shrinkages_view, choices=choices, name=name, mu=mu)
+
+
+@lab.calm
+@takes(denoise=like(real=True))
+def denoising(denoise: Callable) -> lab.View:
+    """Run ``denoise(y, sigma)`` on a second of sound at an SNR of 5 dB."""
+    sound = lab.sound("tonal", seconds=1)
+    y = sk.add_noise(sound.x, snr=5, seed=0)
+    restored = denoise(y, sk.sigma_for_snr(sound.x, 5))
+    return lab.before_after(y, restored, sound.sr, clean=sound.x, credit=sound.credit)
 
 
 def duel_view(
@@ -26,12 +72,12 @@ def duel_view(
     k: int = 60,
     without: Callable = _FORGETFUL,
     with_u: Callable = history.plain_loop,
+    soft: Callable = steps.soft_threshold,
+    keep_largest: Callable = steps.keep_largest,
 ) -> lab.View:
     """Both loops on one clipped frame at a fixed strength, until they agree or give up."""
     case, dft = (history.problem(), history.DFT) if signal == "music" else _five_sinusoids()
-    shrink, strength = (
-        (steps.soft_threshold, mu) if shrinkage == "soft" else (steps.keep_largest, k)
-    )
+    shrink, strength = (soft, mu) if shrinkage == "soft" else (keep_largest, k)
     fig, (wave, scores, gaps) = lab.figure(1, 3, height=3.1, width_ratios=[1.5, 1, 1])
     _place(fig, bottom=0.15, top=0.91, wspace=0.33)
     peak = int(np.abs(case.clean[60:-60]).argmax()) + 60
@@ -52,7 +98,7 @@ def duel_view(
     wave.set(title="At the end", xlabel="Sample", ylabel="Amplitude", ylim=(-reach, 1.6 * reach))
     wave.legend(loc="upper center", ncols=2, borderaxespad=0)
     scores.set(title="SDR", xlabel="Iteration", ylabel="SDR (dB)")
-    gaps.set(title="Disagreement", xlabel="Iteration", ylabel="‖MW − Z‖ / ‖MW‖")
+    gaps.set(title="Relative residual", xlabel="Iteration", ylabel="‖MW − Z‖ / ‖MW‖")
     _decades(gaps)
     for ax in (wave, scores):
         ax.locator_params(nbins=4)
@@ -60,7 +106,7 @@ def duel_view(
         {
             "": label,
             "SDR (dB)": end["sdr"],
-            "Disagreement": f"{end['disagreement']:.2g}",
+            "Relative residual": f"{end['disagreement']:.2g}",
             "Iterations": end["ran"],
         }
         for label, end in values.items()
@@ -69,11 +115,19 @@ def duel_view(
     return lab.View(figure=fig, text=text, table=table, values=values)
 
 
-def duel(without: Callable = _FORGETFUL, with_u: Callable = history.plain_loop) -> lab.Live:
+@takes(without=history.LOOP, with_u=history.LOOP, soft=like(), keep_largest=like())
+def duel(
+    without: Callable = _FORGETFUL,
+    with_u: Callable = history.plain_loop,
+    soft: Callable = steps.soft_threshold,
+    keep_largest: Callable = steps.keep_largest,
+) -> lab.Live:
     return lab.Live(
         duel_view,
         without=without,
         with_u=with_u,
+        soft=soft,
+        keep_largest=keep_largest,
         signal=lab.menu("Frame", {"five sinusoids": "sinusoids", "music": "music"}),
         shrinkage=lab.menu("Shrinkage", {"soft, at μ": "soft", "k largest": "largest"}),
         mu=notched_slider("μ", (0.01, 0.03, 0.1, 0.3, 1, 3), 0.3),
@@ -89,10 +143,12 @@ def scrubber_view(
     shrinkage: str,
     role: str,
     loop: Callable | None = None,
+    **shrinkages: Callable | None,
 ) -> lab.View:
+    """``shrinkages`` holds the reader's own, by the values of ``shrinkage``."""
     case, run = (
         history.problem(role, task),
-        history.standard_run(role, task, model, shrinkage, loop),
+        history.standard_run(role, task, model, shrinkage, loop, shrinkages.get(shrinkage)),
     )
     total, sr = len(run.sdr), lab.sound(role).sr
     i = min(iteration, total) - 1
@@ -103,7 +159,7 @@ def scrubber_view(
 
     counts = shrinkage == "largest"
     curves = {
-        "r": (run.residual, "Disagreement ‖MW − Z‖ / ‖MW‖", "Ratio"),
+        "r": (run.residual, "Relative residual", "‖MW − Z‖ / ‖MW‖"),
         "m": (run.mu, "Strength μ", "Dropped" if counts else "Threshold"),
         "s": (run.sdr, "SDR (unknown to the loop)", "SDR (dB)"),
     }
@@ -120,18 +176,27 @@ def scrubber_view(
     kept = int(np.count_nonzero(run.z[i]))
     text = (
         f"Iteration {i + 1} of {total}: Z holds {kept} of {history.DFT.bins} coefficients, the "
-        f"disagreement is {run.residual[i]:.2g}, and the SDR has gone from {run.sdr[0]:.1f} to "
+        f"residual is {run.residual[i]:.2g}, and the SDR has gone from {run.sdr[0]:.1f} to "
         f"{run.sdr[i]:.1f} dB."
     )
     values = {"iteration": i + 1, "kept": kept, "sdr": run.sdr[i], "residual": run.residual[i]}
     return lab.View(figure=fig, text=text, values=values)
 
 
-def scrubber(loop: Callable | None = None) -> lab.Live:
+@takes(loop=history.LOOP, keep_largest=like(), wiener=like(), soft=like())
+def scrubber(
+    loop: Callable | None = None,
+    keep_largest: Callable | None = None,
+    wiener: Callable | None = None,
+    soft: Callable | None = None,
+) -> lab.Live:
     numbers = [*range(1, 40), *range(40, 200, 10), *range(200, 800, 50)]
     return lab.Live(
         scrubber_view,
         loop=loop,
+        largest=keep_largest,
+        wiener=wiener,
+        soft=soft,
         iteration=notched_slider("Iteration", {str(n): n for n in numbers} | {"last": _LAST}, 150),
         task=lab.menu("Task", ["declip", "denoise"]),
         model=lab.menu("Model", ["analysis", "synthesis"]),
@@ -150,7 +215,7 @@ def hurry_view(
     progress: Callable | None = None,
 ) -> lab.View:
     """The plain declipper, with the k of each iteration from ``schedule(growth)`` if given."""
-    sound = lab.sound("tonal", seconds=0.6 if schedule else 1)
+    sound = lab.sound("tonal", seconds=0.5 if schedule else 1)
     x, sr = sound.x, sound.sr
     y = sk.clip(x, sdr=10)
     if schedule:
@@ -168,12 +233,13 @@ def hurry_view(
     return view
 
 
+@takes(schedule=shaped(lambda *_: (None,), "be a list with one k for each iteration", real=True))
 def hurry(schedule: Callable | None = None) -> lab.Live:
-    growths = (1, 2, 3, 5, 10, 20, 50, 100)
+    growths = (2, 3, 5, 10, 20, 50, 100)
     return lab.Live(
         hurry_view,
         schedule=schedule,
-        growth=notched_slider("k grows by (%)", growths if schedule else (0, *growths), 3),
+        growth=notched_slider("k grows by (%)", growths if schedule else (0, 1, *growths), 3),
         beta=notched_slider("Stop at β", (0.0001, 0.001, 0.01, 0.03, 0.1, 0.3), 0.001),
     )
 
@@ -225,7 +291,7 @@ def _draw_waveform(ax: Axes, case: history.Problem, run: history.History, i: int
         ("Clean", case.clean, lab.COLOURS["clean"], "-", 0.9),
         ("Damaged", case.damaged, lab.COLOURS["damaged"], "-", 0.9),
         ("Sparse, from Z", sparse, _SPARSE, "--", 1.5),
-        ("Allowed, from W", run.signal[i], lab.COLOURS["restored"], "-", 1.5),
+        ("Consistent, W", run.signal[i], lab.COLOURS["restored"], "-", 1.5),
     ]:
         ax.plot(times, signal[middle], dashes, label=label, color=colour, linewidth=width)
     reach = 1.25 * max(np.abs(case.clean[middle]).max(), np.abs(case.damaged[middle]).max())
@@ -242,7 +308,7 @@ def _draw_coefficients(
     kilohertz = np.linspace(0, sr / 2000, history.DFT.bins)
     ax.fill_between(kilohertz, -200, clean - top, color="#dddddd", linewidth=0, label="Clean")
     level = decibels(run.mw[i]) - top
-    ax.plot(kilohertz, level, color=lab.COLOURS["restored"], linewidth=0.8, label="Allowed, MW")
+    ax.plot(kilohertz, level, color=lab.COLOURS["restored"], linewidth=0.8, label="Consistent, MW")
     level = decibels(run.z[i, kept]) - top
     ax.plot(kilohertz[kept], level, "o", color=_SPARSE, markersize=3, label="Sparse, Z")
     ax.set(title="Its coefficients", xlabel="Frequency (kHz)", ylabel="Level (dB)")

@@ -9,6 +9,7 @@ import sparsekit as sk
 from sparsekit import steps
 from sparsekit.lab import exercise, expect, expect_close
 from sparsekit.lab.course.lesson07.figures import gabor_frame, shrink_once
+from sparsekit.lab.course.lesson07.questions import quiz as quiz
 
 
 @exercise(

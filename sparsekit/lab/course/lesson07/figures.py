@@ -8,7 +8,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from numpy.lib.stride_tricks import sliding_window_view
 
+import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import shaped
+from sparsekit.lab._readers_code import takes
 
 _REACH = 8
 _INK = LinearSegmentedColormap.from_list("ink", ["white", lab.PALETTE[0]])
@@ -17,6 +20,23 @@ _INK = LinearSegmentedColormap.from_list("ink", ["white", lab.PALETTE[0]])
 def gabor_frame(n_samples: int, length: int = 1024) -> steps.GaborFrame:
     """The lesson's transform: a Hann window, 75 % overlap and no zero padding."""
     return steps.GaborFrame(n_samples, steps.make_window("hann", length), length // 4)
+
+
+def notes_from_drums() -> lab.View:
+    """A mixture, split by where each coefficient has more energy: beside it, or above and below."""
+    notes, drums = lab.sound("tonal", seconds=3), lab.sound("percussive", seconds=3)
+    mix, gabor = (notes.x + drums.x) / 2, gabor_frame(len(notes.x))
+    z, line = gabor.analyse(mix), np.ones((2 * _REACH + 1, 1))
+    beside, above = (steps.neighbourhood_energy(z, pattern) for pattern in (line, line.T))
+    lasting = gabor.synthesise(z * beside**2 / (beside**2 + above**2 + 1e-30))
+    return lab.View(
+        clips={"Mixture": mix, "More beside": lasting, "More above and below": mix - lasting},
+        credit=f"{notes.credit}; {drums.credit}",
+        values={
+            "notes": sk.sdr_gain(notes.x / 2, mix, lasting),
+            "drums": sk.sdr_gain(drums.x / 2, mix, mix - lasting),
+        },
+    )
 
 
 def shrink_once(
@@ -49,6 +69,7 @@ def _average_patch(level: np.ndarray) -> np.ndarray:
 
 
 @lab.calm
+@takes(average_patch=shaped(lambda *_: (None, None), "be a square patch", real=True))
 def surroundings_view(average_patch: Callable = _average_patch) -> lab.View:
     """Three spectrograms, each above the average patch around its strong coefficients."""
     tonal, percussive = lab.sound("tonal"), lab.sound("percussive")

@@ -6,7 +6,7 @@ from sparsekit import steps
 
 
 def energy_at(z: np.ndarray, pattern: np.ndarray, t: int, f: int) -> float:
-    """The pattern is laid on the coefficients as it is, like a stencil. A convolution would turn it
+    """The pattern is laid on the coefficients as it is. A convolution would turn it
     by 180° first, and a pattern that looks into the past would then look into the future.
     """
     reach_t, reach_f = pattern.shape[0] // 2, pattern.shape[1] // 2

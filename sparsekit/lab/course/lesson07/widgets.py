@@ -1,62 +1,81 @@
 """Why neighbours help, a pattern of your own, and patterns inside the declipper."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chndtr, gammainc, gammainccinv
 
 import sparsekit as sk
 from sparsekit import lab, solvers, steps
 from sparsekit.errors import SparsekitError
+from sparsekit.lab._contracts import like, number, shaped
 from sparsekit.lab._one_frame import FramePairs
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson07.figures import gabor_frame
 from sparsekit.lab.course.lesson07.grid import PatternGrid, centred
 from sparsekit.lab.course.lesson07.solutions import threshold as _threshold
 
 _FALSE_ALARMS = 0.01
+_MOST_CELLS = 25
+_SECONDS = 1.0  # to declip; more makes the slider slow
 _PEW = steps.persistent_empirical_wiener
 
 
-def vote_view(*, count: int, fitting: int, level: int) -> lab.View:
-    """The mean power of ``count`` independent coefficients, without and with a signal in some."""
-    filled, power = max(1, round(count * fitting / 100)), 10 ** (level / 10)
-    threshold = gammainccinv(count, _FALSE_ALARMS) / count
+def _mean_power(cells: np.ndarray) -> np.ndarray:
+    return np.mean(np.abs(cells) ** 2, axis=1)
 
-    def signal_below(mean: np.ndarray) -> np.ndarray:
-        # Twice the energy, in units of the noise, is non-central χ² with 2K degrees of freedom.
-        return chndtr(2 * count * mean, 2 * count, 2 * filled * power)
 
-    edges = np.linspace(0, max(8, 2 * power + 4), 401)
+def detection_view(
+    *, count: int, fitting: int, level: int, evidence: Callable = _mean_power
+) -> lab.View:
+    """The evidence in ``count`` independent coefficients, without and with a signal in some."""
+    filled = max(1, round(count * fitting / 100))
+    noise = _noise()[:, :count]
+    signal = 10 ** (level / 20) * (np.arange(count) < filled)
+    alone, both = evidence(noise), evidence(noise + signal.astype(np.float32))
+    threshold = float(np.quantile(alone, 1 - _FALSE_ALARMS))
+    edges = np.linspace(min(0, alone.min()), max(8, np.quantile(both, 0.99)), 121)
     middles = (edges[1:] + edges[:-1]) / 2
     fig, ax = lab.figure(height=2.8)
-    for label, cumulative, wrong, colour in [
-        ("Noise alone", gammainc(count, count * edges), middles > threshold, "damaged"),
-        ("Signal and noise", signal_below(edges), middles < threshold, "restored"),
+    for label, draws, wrong, colour in [
+        ("Noise alone", alone, middles > threshold, "damaged"),
+        ("Signal and noise", both, middles < threshold, "restored"),
     ]:
-        density = np.diff(cumulative) / np.diff(edges)
+        density = np.histogram(draws, edges)[0] / len(draws) / np.diff(edges)
         ax.plot(middles, density, color=lab.COLOURS[colour], label=label)
         ax.fill_between(middles, density, where=wrong, color=lab.COLOURS[colour], alpha=0.3)
     ax.axvline(threshold, color=lab.COLOURS["clean"], linestyle="--", label="Threshold λ")
-    ax.set(xlabel="Mean power under the pattern (units of N)", ylabel="Probability density")
-    ax.set(xlim=(0, edges[-1]), ylim=(0, None))
+    ax.set(xlabel="Evidence under the pattern (units of N)", ylabel="Probability density")
+    ax.set(xlim=edges[[0, -1]], ylim=(0, None))
     ax.legend(loc="upper right")
-    missed = float(signal_below(threshold))
+    missed = float(np.mean(both <= threshold))
     text = (
-        f"To pass only {_FALSE_ALARMS:.0%} of the noise, λ is {threshold:.2f}. With the signal "
+        f"To pass only {_FALSE_ALARMS:.0%} of the noise, λ is {threshold:.1f}. With the signal "
         f"in {filled} of the {count} cells, it is then lost {missed:.0%} of the time (shaded blue)."
     )
     return lab.View(figure=fig, text=text, values={"threshold": threshold, "missed": missed})
 
 
-def vote() -> lab.Live:
+@takes(evidence=shaped(lambda cells: (len(cells),), "have one number for each row", real=True))
+def detection(evidence: Callable = _mean_power) -> lab.Live:
     return lab.Live(
-        vote_view,
-        count=lab.slider("Cells in the pattern, K", 1, 25, 9),
+        detection_view,
+        evidence=evidence,
+        count=lab.slider("Cells in the pattern, K", 1, _MOST_CELLS, 9),
         fitting=lab.slider("Cells with signal (%)", 5, 100, 100, step=5),
         level=lab.slider("Signal over noise (dB)", -6, 12, 3),
     )
+
+
+vote, vote_view = detection, detection_view  # as released lessons call them
+
+
+@cache
+def _noise() -> np.ndarray:
+    """Complex, of power 1. So many draws give the shares to about one part in a hundred."""
+    draws = np.random.default_rng(0).normal(size=(50_000, _MOST_CELLS, 2))
+    return (draws @ [1, 1j] / np.sqrt(2)).astype(np.complex64)
 
 
 def drawing_view(
@@ -99,6 +118,7 @@ def drawing_view(
     return lab.View(figure=fig, clips=clips, table=table, credit=credit, values=improvements)
 
 
+@takes(pew=like(), threshold=number())
 def drawing(pew: Callable = _PEW, threshold: Callable = _threshold) -> lab.Live:
     return lab.Live(
         drawing_view,
@@ -119,7 +139,7 @@ def declipping_view(
     progress: Callable | None = None,
 ) -> lab.View:
     """The social declipper with one stock pattern, beside the same without neighbours."""
-    sound = lab.sound(role, 1.5)
+    sound = lab.sound(role, _SECONDS)
     x, y = sound.x, sk.clip(sound.x, sdr=10)
     restored = _declip(x, y, steps.make_patterns(span)[name], pew, progress)
     alone = _alone(role, library=pew is None)
@@ -133,6 +153,7 @@ def declipping_view(
     return lab.View(figure=fig, clips=clips, text=text, credit=sound.credit, values=values)
 
 
+@takes(pew=like())
 def declipping(pew: Callable | None = None) -> lab.Live:
     return lab.Live(
         declipping_view,
@@ -176,7 +197,7 @@ def _declip(
 
 @lru_cache
 def _alone(role: str, *, library: bool) -> float:
-    x = lab.sound(role, 1.5).x
+    x = lab.sound(role, _SECONDS).x
     y = sk.clip(x, sdr=10)
     pew = None if library else lambda z, mu, _: steps.empirical_wiener(z, mu)
     return sk.sdr_gain(x, y, _declip(x, y, np.ones((1, 1)), pew, None))

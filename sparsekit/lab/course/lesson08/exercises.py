@@ -6,6 +6,7 @@ import numpy as np
 
 from sparsekit import steps
 from sparsekit.lab import exercise, expect, expect_close
+from sparsekit.lab.course.lesson08.questions import quiz as quiz
 
 
 def _bits(shares: np.ndarray) -> float:

@@ -13,10 +13,29 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sparsekit import lab, steps
-from sparsekit.lab.course.lesson08.contest import SR, Contest, contest
+from sparsekit.lab._contracts import by_label, number
+from sparsekit.lab._readers_code import takes
+from sparsekit.lab.course.lesson08.contest import SR, Contest, contest, excerpt
 
 _SOUNDS = {"tonal, then percussive": "both", "music": "music", "speech": "speech"}
 _TASKS = {"denoise (10 dB)": "denoise", "declip (10 dB)": "declip"}
+
+
+def notes_then_drums() -> lab.Sound:
+    return excerpt("both")
+
+
+def three_choices() -> lab.View:
+    """That sound, denoised with one pattern, and with the entropy's and the oracle's choices."""
+    outcome = contest("both", "denoise")
+    clips = {
+        "Noisy": outcome.damaged,
+        "Always tonal": outcome.audio(outcome.names.index("tonal")),
+        "Chosen by entropy": outcome.audio(outcome.by_entropy),
+        "Chosen by the oracle": outcome.audio(outcome.by_oracle),
+        "Clean": outcome.sound.x,
+    }
+    return lab.player(clips, SR, credit=outcome.sound.credit)
 
 
 def leftover_view(
@@ -45,6 +64,7 @@ def leftover_view(
     return lab.View(figure=fig, values={"entropy": bits})
 
 
+@takes(entropy=number())
 def leftover(entropy: Callable = steps.residual_entropy) -> lab.Live:
     return lab.Live(
         leftover_view,
@@ -60,6 +80,7 @@ def trial_view(*, role: str, task: str, time: float, progress: Callable | None =
     return _trial(contest(role, task, progress=progress), time)
 
 
+@takes(criterion=number())
 def trial(
     runs: Mapping[str, Any] | None = None, criterion: Callable = steps.residual_entropy
 ) -> lab.Live:
@@ -81,7 +102,7 @@ def trial(
 def _trial(outcome: Contest, time: float) -> lab.View:
     block = int(np.abs(outcome.times - time).argmin())
     names, winner, best = outcome.names, outcome.by_entropy[block], outcome.by_oracle[block]
-    fig, (where, heats, perfect) = lab.figure(1, 3, height=3, width_ratios=[1, 1.7, 1])
+    fig, (where, trials, perfect) = lab.figure(1, 3, height=3, width_ratios=[1, 1.7, 1])
     lab.waveform(where, {"Damaged": outcome.damaged}, SR, title="The block")
     middle = outcome.times[block]
     where.axvspan(middle - 0.112, middle + 0.112, color=lab.COLOURS["guide"], alpha=0.4)
@@ -92,17 +113,17 @@ def _trial(outcome: Contest, time: float) -> lab.View:
     tallest = 1.1 * max(shares.max() for shares, _ in counted)
     for k, (shares, edges) in enumerate(counted):
         colour = lab.COLOURS["restored" if k == winner else "guide"]
-        heats.stairs(shares / tallest - k, edges, baseline=-k, fill=True, color=colour)
+        trials.stairs(shares / tallest - k, edges, baseline=-k, fill=True, color=colour)
     ends, floors = [edges[-1] for _, edges in counted], -np.arange(len(names))
-    heats.vlines(ends, floors, floors + 0.8, color=lab.COLOURS["clean"], linestyle=":")
-    heats.set_yticks(floors + 0.4, names)
-    heats.set(title="The residuals' histograms", xlabel="|Δ|", xlim=(0, None))
+    trials.vlines(ends, floors, floors + 0.8, color=lab.COLOURS["clean"], linestyle=":")
+    trials.set_yticks(floors + 0.4, names)
+    trials.set(title="The residuals' histograms", xlabel="|Δ|", xlim=(0, None))
     _histogram(perfect, outcome.ideal[block], lab.COLOURS["difference"])
     bits = steps.residual_entropy(outcome.ideal[block])
     perfect.set(title=f"Perfect: {bits:.2f} bits", xlabel="|Δ|", ylabel="Share of the entries")
 
     rows = {
-        "Criterion": outcome.entropies[:, block],
+        "Criterion (entropy in bits)": outcome.entropies[:, block],
         "Largest |Δ|": outcome.residuals[:, block].max(axis=(1, 2)),
         "Final error above the best (dB)": _excess(outcome)[:, block],
     }
@@ -122,6 +143,7 @@ def choices_view(
     return _choices(outcome, outcome.summary(), "Entropy")
 
 
+@takes(criterion=number(), yardsticks=by_label(number()))
 def choices(
     runs: Mapping[str, Any] | None = None,
     criterion: Callable = steps.residual_entropy,
@@ -167,7 +189,7 @@ def _choices(outcome: Contest, scores: dict[str, float], rule: str) -> lab.View:
     bar.set_label("Error above the best (dB)", fontsize=9)
     bar.ax.tick_params(labelsize=8.5)
 
-    fixed = int(np.argmax([outcome.gain(k) for k in range(count)]))
+    fixed = int(outcome.errors.sum(axis=1).argmin())
     agree = float(np.mean(outcome.by_entropy == outcome.by_oracle))
     clips = {
         "Clean": sound.x,
@@ -180,7 +202,7 @@ def _choices(outcome: Contest, scores: dict[str, float], rule: str) -> lab.View:
         figure=fig,
         clips=clips,
         credit=sound.credit,
-        text=f"The two agree in {agree:.0%} of the blocks. Dice would agree in {1 / count:.0%}.",
+        text=f"The two agree in {agree:.0%} of the blocks, and would by chance in {1 / count:.0%}.",
         table=[{"": "Improvement (dB)", **{way: f"{dB:.2f}" for way, dB in scores.items()}}],
         values={**scores, "agree": agree},
     )
