@@ -13,7 +13,7 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/library.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/library.md", "docs/parts.md", "docs/tasks.md"])
 def test_the_examples_run_and_restore(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

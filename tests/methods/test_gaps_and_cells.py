@@ -90,7 +90,7 @@ def test_dequantising_does_no_harm_at_any_depth_even_to_noise(bits):
 @pytest.mark.parametrize("samples", [3, 800])
 def test_a_gap_at_a_very_high_rate_is_filled_phase_by_phase(samples):
     sr, t = 384_000, np.arange(100_000)
-    x = np.sin(t / 150) + 0.5 * np.sin(t / 37)
+    x = np.sin(t / 150) + 0.5 * np.sin(t / 37) + np.random.default_rng(0).normal(0, 1e-3, len(t))
     mask = (t >= 50_001) & (t < 50_001 + samples)
     r = sk.inpaint(x * ~mask, sr, mask=mask, original=x)
     assert sk.sdr(x[mask], r.audio[mask]) > 30

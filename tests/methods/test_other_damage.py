@@ -80,7 +80,7 @@ def test_sound_audio_comes_back_unchanged_with_a_note(task):
 @names("restore")
 def test_a_projection_of_ones_own_does_what_the_librarys_does(method):
     y = np.where(GAP, 0, X) / 50
-    options = {"quick": True, "max_iterations": 12}
+    options = {"quick": True, "iterations" if method == "plug-and-play" else "max_iterations": 12}
     own = sk.restore(y, SR, method, projection=in_the_gap, **options)
     ours = sk.inpaint(y, SR, method, mask=GAP, **options)
     assert sk.sdr(ours.audio[GAP], own.audio[GAP]) > 50
@@ -151,7 +151,7 @@ def test_a_joint_recipe_gets_all_the_channels_that_sound(monkeypatch):
     y = np.clip([X, 0 * X, X], [[-0.2], [0], [-0.1]], [[0.2], [0], [0.1]])
     r = sk.declip(y, SR, "both", level=0.2, joint=True)
     np.testing.assert_allclose(r.audio, np.where(r.clipping.mask, 3 * y, y), rtol=1e-6)
-    with pytest.raises(sk.SparsekitError, match="restores each channel apart"):
+    with pytest.raises(sk.SparsekitError, match="the methods that have it are auto, best"):
         sk.declip(y, SR, "a-spade", joint=True)
     assert "joint" not in get_method("declip", "a-spade").settings(joint=False)
 

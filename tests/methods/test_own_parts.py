@@ -195,7 +195,9 @@ def test_our_denoiser_is_the_one_that_plugs_in_unasked():
         return sk.denoise(x, SR, sigma=sigma).audio
 
     unasked = sdr("plug-and-play")
-    assert sdr("plug-and-play", denoiser=ours) == pytest.approx(unasked, abs=0.05)
+    with warnings.catch_warnings(action="error"):
+        plugged = sdr("plug-and-play", denoiser=ours)
+    assert plugged == pytest.approx(unasked, abs=0.05)
     assert unasked > sdr("auto") - 2
 
 

@@ -14,7 +14,6 @@ QUICK = {
     **{name: {"growth": 0.05} for name in ("a-spade", "s-spade", "codec-ht", "c-iht")},
     **{name: {"iterations": 12} for name in ISTA},
     "weighted-l1": {"iterations": 40},
-    "plug-and-play": {"iterations": 20},
     "c-omp": {"atoms": 24},
     "janssen": {"iterations": 3},
     "audascity": {"alpha": 0.8, "trial_iterations": 3, "context": 1},

@@ -1,5 +1,6 @@
 """Declipping with social sparsity (Siedenburg, Kowalski and Dörfler 2014), with each operator."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -90,7 +91,7 @@ _OPTIONS = (
     *FRAME_OPTIONS,
     WINDOW.at("hann"),
     REDUNDANCY.at(1),
-    TRANSFORM,
+    replace(TRANSFORM, choices=("dft", "dct")),
     SHRINKAGE,
     Option("lambda_start", float, 3.0, "λ: the first threshold", 1e-8, 1000),
     Option("lambda_end", float, 1e-3, "λ: the last threshold", 1e-8, 1000),

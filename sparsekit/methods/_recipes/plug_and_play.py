@@ -9,6 +9,7 @@ import numpy as np
 from sparsekit import steps
 from sparsekit._calling import name_of, wanted_by
 from sparsekit._checks import as_audio
+from sparsekit._notes import notes_only
 from sparsekit._signals import (
     BoundedSignal,
     NoisySignal,
@@ -74,7 +75,8 @@ def _checked(denoiser: Callable[..., Any]) -> Denoiser:
     name, denoiser = name_of(denoiser), denoiser() if isinstance(denoiser, type) else denoiser
 
     def denoise(x: np.ndarray, sigma: float) -> np.ndarray:
-        result = denoiser(x.copy(), sigma)
+        with notes_only():  # σ may exceed the signal, which `denoise` would take for a slip
+            result = denoiser(x.copy(), sigma)
         result = as_audio(getattr(result, "audio", result), f"what your denoiser {name} returned")
         if result.shape != x.shape:
             raise SparsekitError(
@@ -110,9 +112,10 @@ _OPTIONS = by_name(
     )
 )  # fmt: skip
 # Chosen on eight librosa excerpts. `python -m benchmarks.parts` scores them on other recordings.
+_CALM = {"end_db": -25.0, "momentum": 0.6, "memory": 0.8}  # where no bound checks an overshoot
 _DEFAULTS: dict[str, Settings] = {
     "declip": {},
-    "inpaint": {"end_db": -25.0, "momentum": 0.6, "memory": 0.8},
+    "inpaint": _CALM,
     # Rounding is a noise 11 dB below the step. More turns would only push samples to the edges.
     "dequantize": {
         "iterations": 3,
@@ -121,7 +124,7 @@ _DEFAULTS: dict[str, Settings] = {
         "momentum": 0.0,
         "memory": 0.0,
     },
-    "restore": {},
+    "restore": _CALM,
 }
 METHODS = tuple(
     Method(

@@ -28,6 +28,8 @@ def test_lesson11_the_scoreboard_takes_files_and_outlives_a_failure(tmp_path):
     for name in ("a.wav", "more/a.wav"):
         sk.save(tmp_path / name, [burst, burst], 44100)
 
+    (tmp_path / "notes.wav").write_text("no audio")
+
     def loudness(shrinkage, x, sr, sdr):
         if getattr(shrinkage, "__name__", "") == "<lambda>":
             shrinkage(x, 1)
@@ -37,6 +39,7 @@ def test_lesson11_the_scoreboard_takes_files_and_outlives_a_failure(tmp_path):
     assert view.values["Wiener"][:2] == pytest.approx([0.5**0.5] * 2, rel=0.1)
     assert len(view.table[0]) == 5 and np.isnan(view.values["broken"]).all()
     assert "broken has no score" in view.text and "ZeroDivisionError" in view.text
+    assert "Left out" in view.text and "notes.wav" in view.text
     assert view._repr_html_()
     with pytest.raises(SparsekitError, match="no file, folder, role"):
         bench.scoreboard({}, "musik")

@@ -1,6 +1,5 @@
 """A test bench for shrinkages: quick checks of their form, and scores on clipped sound."""
 
-import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
@@ -11,10 +10,12 @@ from matplotlib.figure import Figure
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit._shrinkage import Shrinkage as Contract
 from sparsekit.audio.examples import ROLES
 from sparsekit.audio.files import AUDIO_ENDINGS
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._claim import strict
+from sparsekit.lab._contracts import like
 from sparsekit.lab._readers_code import handed_in, plain_words
 
 Shrinkage = Callable[..., np.ndarray]  # of (z, mu) or (z, mu, pattern)
@@ -33,9 +34,8 @@ _SR = 16000
 
 
 def with_pattern(shrinkage: Shrinkage) -> Shrinkage:
-    """A function of (z, mu). Like the loop, it hands the pattern to a third parameter."""
-    parameters = inspect.signature(shrinkage).parameters.values()
-    if sum(p.default is p.empty for p in parameters) != 3:
+    """A function of (z, mu). Like the loop, it hands the pattern to one that wants it."""
+    if not Contract(shrinkage).wants_pattern:
         return shrinkage
     return lambda z, mu: shrinkage(z, mu, np.ones((5, 1), np.float32))  # the default, "tonal"
 
@@ -111,12 +111,11 @@ def scoreboard(
     """
     if taken := RIVALS.keys() & entries.keys():
         raise SparsekitError(f"{min(taken)!r} is a rival's name; give yours another")
-    sounds, measure = _sounds(roles), measure or _improvement
-    scores, troubles = {}, []
+    (sounds, troubles), measure, scores = _sounds(roles), measure or _improvement, {}
     for name in ("Wiener", "hard", "PEW", *entries):
         try:
             row = [
-                measure(handed_in(entries[name]), x.copy(), _SR, sdr)
+                measure(handed_in(entries[name], like()), x.copy(), _SR, sdr)
                 if name in entries
                 else _rival_score(measure, name, x.tobytes(), sdr)
                 for x in sounds.values()
@@ -155,7 +154,9 @@ def _draw_leads(leads: Mapping[str, np.ndarray], sounds: list[str]) -> Figure:
     return fig
 
 
-def _sounds(wanted: Sounds) -> dict[str, np.ndarray]:
+def _sounds(wanted: Sounds) -> tuple[dict[str, np.ndarray], list[str]]:
+    """The sounds by name, and a sentence for each file that had to be left out."""
+    left_out = []
     sounds, examples = {}, {*ROLES, *(example.name for example in sk.list_examples())}
     for each in [wanted] if isinstance(wanted, str | os.PathLike) else wanted:
         if isinstance(each, str) and each in examples:
@@ -168,10 +169,13 @@ def _sounds(wanted: Sounds) -> dict[str, np.ndarray]:
             )
         found = (p for p in path.rglob("[!.]*") if p.suffix.lower() in AUDIO_ENDINGS)
         for file in sorted(found) if path.is_dir() else [path]:
-            sounds[str(file) if file.name in sounds else file.name] = _loudest_second(file)
+            try:
+                sounds[str(file) if file.name in sounds else file.name] = _loudest_second(file)
+            except SparsekitError as error:
+                left_out.append(f"Left out: {error}.")
     if not sounds:
-        raise SparsekitError("give at least one sound")
-    return sounds
+        raise SparsekitError(" ".join(["give at least one sound.", *left_out]))
+    return sounds, left_out
 
 
 def _loudest_second(path: Path) -> np.ndarray:

@@ -6,6 +6,8 @@ import numpy as np
 
 import sparsekit as sk
 from sparsekit import lab, steps
+from sparsekit.lab._contracts import like
+from sparsekit.lab._readers_code import takes
 from sparsekit.lab.course.lesson11 import bench
 
 
@@ -46,6 +48,7 @@ def audition_view(
     )
 
 
+@takes(shrinkage=like())
 def audition(shrinkage: bench.Shrinkage = steps.hard_threshold) -> lab.Live:
     sdr = lab.slider("Input SDR (dB)", 1, 25, 10)
     return lab.Live(audition_view, shrinkage=shrinkage, role=lab.sound_menu(), sdr=sdr)
@@ -61,6 +64,7 @@ def exponent_view(
     return audition_view(lambda z, mu: family(z, mu, exponent), role=role, progress=progress)
 
 
+@takes(family=like())
 def exponent(family: Callable = _family) -> lab.Live:
     return lab.Live(
         exponent_view,
