@@ -3,9 +3,13 @@
 Run ``python -m benchmarks.parts`` with SPARSEKIT_DATA set.
 """
 
+import os
+from pathlib import Path
+
 import numpy as np
 
-from benchmarks._excerpts import excerpts, print_table
+import sparsekit as sk
+from benchmarks._excerpts import Excerpt, print_table
 from sparsekit.study import trial
 from sparsekit.tasks import get_task
 
@@ -13,8 +17,17 @@ LEVELS = {"declip": (3, 10, 20), "inpaint": (10,), "dequantize": (6,)}
 METHODS = ("auto", "plug-and-play")
 
 
+def _held_out() -> list[Excerpt]:
+    """One utterance of each reader, and every other clip of music."""
+    root = Path(os.environ["SPARSEKIT_DATA"])
+    readers = {p.name.partition("-")[0]: p for p in sorted(root.glob("train/speech-test/*.flac"))}
+    paths = [*readers.values(), *sorted(root.glob("stereo/*.flac"))[::2]]
+    loaded = {p.stem: sk.load(p, sr=16000, mono=True, offset=0.5, duration=2) for p in paths}
+    return [Excerpt(name, 0.9 * x / np.abs(x).max(), sr) for name, (x, sr) in loaded.items()]
+
+
 def main() -> None:
-    sounds = [*excerpts("music", seconds=2, sr=16000), *excerpts("speech", seconds=2, sr=16000)]
+    sounds = _held_out()
     rows = []
     for task, levels in LEVELS.items():
         for level in levels:

@@ -38,10 +38,10 @@ def restore(
     else:
         project = steps.ConsistentSet(signal.lower, signal.upper).nearest
     unit = signal.step if isinstance(signal, QuantizedSignal) else float(np.std(signal.y)) or 1
-    decibels = 20 * np.log10(unit) + np.array([settings["start_db"], settings["end_db"]])
-    steady = [(settings[name],) * 2 for name in ("momentum", "memory")]
-    schedule = Annealing(settings["iterations"], tuple(decibels), *steady, step=(1, 1))
-    sigmas = iter(10 ** (np.linspace(*decibels, schedule.iterations) / 20))
+    first, last = (20 * np.log10(unit) + settings[name] for name in ("start_db", "end_db"))
+    momentum, memory = ((settings[name], settings[name]) for name in ("momentum", "memory"))
+    schedule = Annealing(settings["iterations"], (first, last), momentum, memory, step=(1, 1))
+    sigmas = iter(10 ** (np.linspace(first, last, schedule.iterations) / 20))
     follower = work.follow(signal.y)
 
     def correct(guess: np.ndarray, model: np.ndarray) -> np.ndarray:
@@ -103,16 +103,21 @@ _OPTIONS = by_name(
     (
         Option("denoiser", object, None, "D: your function (x, sigma) (default: auto's)",
                accept=_accept),
-        Option("iterations", int, 100, "calls of the denoiser", 1, 100_000),
+        Option("iterations", int, 120, "calls of the denoiser", 1, 100_000),
         Option("start_db", float, 10.0, "the first σ, in dB above the RMS, or the quantiser's step",
                -120, 40),
-        Option("end_db", float, -32.0, "the last σ, likewise", -120, 40),
-        Option("momentum", float, 0.93, "γ: how far to go on along the last move", 0, 0.99),
-        Option("memory", float, 0.45, "ρ: the share of past disagreements that is kept", 0, 1),
+        Option("end_db", float, -48.0, "the last σ, likewise", -120, 40),
+        Option("momentum", float, 0.92, "γ: how far to go on along the last move", 0, 0.99),
+        Option("memory", float, 0.5, "ρ: the share of past disagreements that is kept", 0, 1),
     )
 )  # fmt: skip
-# Chosen on eight librosa excerpts. `python -m benchmarks.parts` scores them on other recordings.
-_CALM = {"end_db": -25.0, "momentum": 0.6, "memory": 0.8}  # where no bound checks an overshoot
+# Chosen on librosa's examples. `python -m benchmarks.parts` scores them on other recordings.
+_CALM = {
+    "iterations": 100,
+    "end_db": -25.0,
+    "momentum": 0.6,
+    "memory": 0.8,
+}  # where no bound checks an overshoot
 _DEFAULTS: dict[str, Settings] = {
     "declip": {},
     "inpaint": _CALM,
