@@ -21,7 +21,6 @@ import sparsekit as sk
 from benchmarks.memory import LIMIT_MB, write_recording
 from sparsekit import lab
 from sparsekit.audio.files import AudioReader
-from sparsekit.methods.blocks import Pieces, plan_declip
 
 MOST_READINGS = 3
 
@@ -66,8 +65,8 @@ def compare_pieces() -> None:
     for name in ("vibeace", "brahms", "nutcracker", "libri2"):
         x, sr = sk.example(name, duration=15, offset=0)
         y = sk.clip(x, sdr=10)
-        plan = plan_declip([y].copy, sr)
-        at_once, in_pieces = (np.hstack(list(way.blocks()))[0] for way in (plan, Pieces(plan)))
+        plan = sk.tasks.plan(sk.tasks.get_task("declip"), [y].copy, sr)
+        at_once, in_pieces = sk.declip(y, sr, progress=False).audio, np.hstack([*plan.blocks()])[0]
         print(
             f"{name:12}at once {sk.sdr(x, at_once):.2f} dB, in pieces {sk.sdr(x, in_pieces):.2f} dB"
         )

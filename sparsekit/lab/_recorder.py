@@ -46,6 +46,10 @@ class Recorder(anywidget.AnyWidget):
         self._received = bytearray()
         self.on_msg(lambda _, header, buffers: self._receive(header, buffers[0]))
 
+    def _reset(self) -> None:
+        """End any recording, and clear the words on the last."""
+        self.send({})
+
     def _receive(self, header: dict[str, Any], piece: bytes) -> None:
         self._received[header["offset"] :] = piece
         if len(self._received) == header["size"]:

@@ -259,7 +259,7 @@ def test_a_file_shows_at_once_and_a_click_does_not_restart_the_judging(long_file
 
     monkeypatch.setattr(Job, "plan", slow_plan)
     bench = lab.Workbench(long_file)
-    assert judging.wait(30) and "being judged" in bench._screen._view["score"]
+    assert judging.wait(30) and "file as it is" in bench._screen._view["score"]
     bench._receive({"ask": "move", "to": 10})
     go_on.set()
     assert bench.view.values["run"].job.start == 8.5 and len(plans) == 1

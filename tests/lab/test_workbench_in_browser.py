@@ -1,10 +1,13 @@
 """The workbench as a user meets it: one laptop-sized page and one kernel for all, in order."""
 
 import os
+import re
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 import sparsekit as sk
 from sparsekit.lab._workbench.upload import LIMIT_MB
@@ -17,6 +20,8 @@ EAVESDROP = """() => {
 const start = AudioBufferSourceNode.prototype.start;
 AudioBufferSourceNode.prototype.start = function (when, offset) {
   window.heard = [this.loopStart, this.loopEnd, this.buffer.numberOfChannels];
+  window.playing = this;
+  this.onended = () => playing === this && (window.playing = null);
   start.call(this, when, offset);
 };
 }"""
@@ -24,7 +29,7 @@ AudioBufferSourceNode.prototype.start = function (when, offset) {
 CELL = """
 import os, time
 from sparsekit import lab
-from sparsekit.lab._workbench.session import Session
+from sparsekit.lab._job.session import Session
 restore = Session.restore
 
 def watched(self, job, plan, progress):
@@ -51,14 +56,21 @@ def take(seconds=60):
 
 @pytest.fixture(scope="module")
 def bench(browser, jupyter, open_cells):
+    """Its browser has a microphone, which hears a clipped shout."""
     sk.save(jupyter[0] / "long.wav", take(), SR)
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    shout = np.clip(2 * np.sin(2 * np.pi * 220 * np.arange(44100) / 44100), -1, 1)
+    soundfile.write(jupyter[0] / "shout.wav", shout, 44100)
+    flags = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"]
+    flags += [f"--use-file-for-fake-audio-capture={jupyter[0] / 'shout.wav'}"]
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    listening = browser.browser_type.launch(executable_path=program, args=flags)
+    page = listening.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(120_000)
     open_cells(page, CELL)
     expect(page.locator(".sk-scope")).to_have_attribute("data-drawn", "Damaged,Restored")
     page.evaluate(EAVESDROP)
     yield page.locator(".sk-bench")
-    page.close()
+    listening.close()
 
 
 def press(widget, name):
@@ -152,6 +164,22 @@ def test_what_is_heard_is_what_is_saved(bench, jupyter):
     expect(bench).to_contain_text("exists already")
 
 
+def test_the_settings_of_a_maps_point_are_what_is_then_heard(bench):
+    bench.get_by_role("tab", name="Map").click()
+    expect(bench).to_contain_text("Start runs")
+    bench.get_by_placeholder("values, with commas").first.fill("23.4567")
+    bench.page.wait_for_timeout(500)  # a box reports at most so often
+    press(bench, "Start")
+    bench.locator(".sk-spot").first.click()
+    bench.page.wait_for_function("window.playing")
+    press(bench, "Use these settings")
+    bench.page.wait_for_function("!window.playing")
+    expect(bench.get_by_label("frame_ms", exact=True)).to_have_value("23.4567")
+    expect(bench.locator(".sk-heard")).to_contain_text("Restored (auto)")  # and no longer the pin
+    settled(bench)
+    expect(bench.locator(".sk-spot")).to_have_count(2)
+
+
 def test_a_click_on_the_overview_moves_the_passage(bench):
     canvas = bench.locator(".sk-plot canvas")
     canvas.click(position={"x": 46 + (canvas.bounding_box()["width"] - 90) / 4, "y": 15})
@@ -165,11 +193,11 @@ def test_long_work_can_be_stopped_and_everything_fits(bench, jupyter):
     (hold := jupyter[0] / "hold").touch()
     bench.get_by_label("Task").select_option("denoise")
     bench.get_by_label("Method").select_option("adaptive-cosparse")  # it has the most options
-    expect(bench.locator(".sk-long")).to_contain_text("min left")
+    expect(bench.locator(".sk-outcome .sk-long")).to_contain_text("min left")
     expect(bench.get_by_text("post_filter_on")).to_be_hidden()
     bench.get_by_role("button", name="More options").click()
     press(bench, "Stop")
-    expect(bench.locator(".sk-long")).to_contain_text("Stopped.")
+    expect(bench.locator(".sk-outcome .sk-long")).to_contain_text("Stopped.")
     settled(bench)
     bench.get_by_label("post_filter", exact=True).uncheck()
     expect(bench.get_by_label("post_filter_on")).to_be_disabled()
@@ -178,13 +206,27 @@ def test_long_work_can_be_stopped_and_everything_fits(bench, jupyter):
     assert bench.evaluate(MEASURE) == []
     bench.get_by_label("post_filter_on").scroll_into_view_if_needed()
     bottom = bench.evaluate("e => e.getBoundingClientRect().bottom")
-    for part in (bench.get_by_label("post_filter_on"), bench.locator(".sk-player")):
+    for part in (bench.get_by_label("post_filter_on"), bench.locator(".sk-outcome .sk-player")):
         assert part.evaluate("e => e.getBoundingClientRect().bottom") < bottom
     photograph(bench, "workbench")
     bench.get_by_label("Method").select_option("auto")
     hold.unlink()
     expect(bench.locator(".sk-outcome")).to_contain_text("Noise")
     settled(bench)
+
+
+def test_a_shout_is_recorded_and_found_clipped(bench, jupyter):
+    press(bench, "Record")
+    expect(bench.get_by_label("Level in dB")).to_be_visible()
+    bench.page.wait_for_function("document.querySelector('meter').value > -1")
+    bench.page.wait_for_timeout(500)
+    press(bench, "Stop recording")
+    expect(bench.get_by_label("Your file")).to_have_value(re.compile("recording.wav"))
+    bench.get_by_label("Task").select_option("declip")
+    expect(bench.get_by_label("Clipping levels")).to_have_value("")
+    expect(bench.locator(".sk-outcome")).to_contain_text("of the samples are clipped")
+    x, _ = sk.load(jupyter[0] / "uploads/recording.wav")
+    assert np.mean(x[x > 0] == x.max()) == pytest.approx(2 / 3, abs=0.05)
 
 
 def test_uploads(bench, tmp_path):
@@ -194,6 +236,7 @@ def test_uploads(bench, tmp_path):
     expect(bench).to_contain_text("too large to upload")
     sk.save(tmp_path / "take.wav", np.pad(take(1)[0], (0, 1_400_000)), 48000, subtype="DOUBLE")
     bench.locator("input[type=file]").set_input_files(tmp_path / "take.wav")  # over 10 MB
+    expect(bench.locator(".sk-recorder")).not_to_contain_text("Recorded")
     bench.get_by_text("Report and code").click()
     expect(bench.locator(".sk-code")).to_contain_text("take.wav")
 

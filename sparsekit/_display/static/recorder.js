@@ -8,7 +8,9 @@ function render({ model, el }) {
   }
   el.classList.add("sk-view");
   keepKeys(el);
-  return createRecorder(el, { seconds: model.get("seconds"), onrecord }).cancel;
+  const { cancel } = createRecorder(el, { seconds: model.get("seconds"), onrecord });
+  model.on("msg:custom", cancel);
+  return cancel;
 }
 
 export default { render };

@@ -153,7 +153,10 @@ class Job:
                 nan = {"allow_nan": True} if task.takes_nan else {}
                 script.lines.append(f"file = {script.call(reader, self.path, **nan)}")
             passage = script.call("plan.passage", self.start, self.seconds)
-            script.lines += [self.write_plan(script), f"r = {passage}  # plan.blocks() yields all"]
+            script.lines += [
+                self.write_plan(script),
+                f"r = {passage}  # plan.blocks() yields the whole",
+            ]
             return script
 
         y, rate = self.write_passage(script)

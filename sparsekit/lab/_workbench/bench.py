@@ -14,6 +14,7 @@ from typing import Any
 
 import ipywidgets
 import numpy as np
+import traitlets
 
 from sparsekit._display.scope import Scope
 from sparsekit._display.view import SCOPE_SCRIPTS, View, asset, render
@@ -54,7 +55,9 @@ class _Take:
 
 class _BenchScreen(Screen):
     _esm = "".join(map(asset, [*SCOPE_SCRIPTS, "keys.js", "player.js", "points.js", "widget.js"]))
+    _esm = _esm.replace("export default", "const plainScreen =") + asset("bench.js")
     _css = asset("lab.css") + asset("bench.css")
+    brought_back = traitlets.Int().tag(sync=True)
 
 
 class Workbench(Live):
@@ -99,6 +102,7 @@ class Workbench(Live):
         self._scope: Scope | None = None  # the one on show
         self._steering: threading.Thread | None = None  # while it moves the passage by itself
         self._clip, self._opening = "", False  # the label of the player's clip
+        self._recorded = ""  # the file that the microphone's last take went to
         self._pins, self._summary = Pins(self._bring_back), ipywidgets.HTML()
         self.controls = controls = layout.make_controls([*self._menus.tasks])
         self._damage = DamageControls(self._menus.tasks.values(), [*controls, "pins", "progress"])
@@ -340,6 +344,8 @@ class Workbench(Live):
             fresh = {"start": 0, "practice": not path, "pins": (), "said": export.Saved()}
             self._draw(View())
             self._map.clear()
+            if path != clean_path(self._recorded):
+                self._recorder._reset()
             self._take, self._newest_view, placed = new, None, new.placed
             self.controls["start"].max = _UNKNOWN_LENGTH_S if path else _EXAMPLE_LAST_START_S
             for name, widget in own.items():
@@ -384,10 +390,7 @@ class Workbench(Live):
         self._upload, self._map, button = Upload(), MapTab(self._bring_back), self._saver.button
         self._recorder, path = Recorder(_LONGEST_TAKE_S), self.controls["path"]
         self._upload.observe(lambda c: c.new and path.set_trait("value", c.new), "path")
-        self._recorder.observe(
-            lambda c: self._saver.attempt(lambda: path.set_trait("value", str(keep_take(c.new)))),
-            "value",
-        )
+        self._recorder.observe(lambda _: self._saver.attempt(self._open_take), "value")
         self._screen.layout = {}
         self._tabs = layout.arrange(
             self.controls
@@ -408,6 +411,10 @@ class Workbench(Live):
         self._pins.observe(lambda _: None if self._quiet else self._follow_state(), "value")
         self.remove_class("sk-fitted").add_class("sk-bench")
         self.children = [self._tabs]
+
+    def _open_take(self) -> None:
+        self._recorded = str(keep_take(self._recorder.value))
+        self.controls["path"].value = self._recorded
 
     def _ready(self) -> Attempt:
         if self._screen.busy:  # waiting for the result here would freeze every control
@@ -433,6 +440,7 @@ class Workbench(Live):
             self._move(run.settings | {"quick": quick})
             self.controls["options"].put(run.settings["options"] | options)
         self._tabs.selected_index = 0
+        self._screen.brought_back += 1
 
     def _receive(self, message: dict[str, Any]) -> None:
         scope, recording = self._scope, self._take.session.recording

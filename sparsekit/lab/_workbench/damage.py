@@ -49,13 +49,14 @@ class DamageControls:
         if task.damage:
             self.sliders[self._slider_of[task]].description = task.level.label
         is_first = True
-        for name, clue in self._clues[task].items():
+        for place, (name, clue) in enumerate(self._clues[task].items(), 1):
             label, hint = clue.label, clue.example
             if clue.names_damage and is_first:
                 hint, is_first = f"found, or {hint}" if hint and task.searches else hint, False
             elif clue.names_damage:
                 label = f"or {label[:1].lower()}{label[1:]}"
             self.boxes[name].description, self.boxes[name].placeholder = label, hint
+            self.boxes[name].layout.order = str(place)
 
     def typed(self, task: Task, settings: Mapping[str, Any]) -> dict[str, str]:
         """What stands in the task's boxes, without the empty ones."""

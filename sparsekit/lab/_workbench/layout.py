@@ -68,10 +68,11 @@ def arrange(
         box("sk-row", "heard", "target", "save", "save_whole"),
         box("sk-row", "status", "fetch", "working", "stop").add_class("sk-said"),
     )
-    side = box("sk-side", "summary", "options", box("sk-row", "pin", "unpin"), "pins")
+    practice = box("sk-row", "practice", *sliders).add_class("sk-practice")
+    side = box("sk-side", practice, "summary", "options", box("sk-row", "pin", "unpin"), "pins")
     restore = box(
         "sk-restore",
-        box("sk-row", "path", "upload", "recorder", "role", "practice", *sliders),
+        box("sk-row", "path", "upload", "recorder", "role"),
         box("sk-row", "task", "method", "preset", "quick", *boxes),
         box("sk-body", side, result),
     )

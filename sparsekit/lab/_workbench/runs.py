@@ -105,7 +105,7 @@ def unjudged_view(recording: Recording, path: str, start: float, seconds: float)
     first = min(round(start * recording.sr), recording.length - 1)
     clips = {"Damaged": recording.between(first, first + round(seconds * recording.sr))}
     scope = Scope(clips=clips, tracks={"Damaged": recording}, start=first, name=path)
-    text = "This is the file as it is. Its damage is being judged."
+    text = "This is the file as it is. The restoration follows once its damage has been judged."
     return View(sr=recording.sr, text=text, _scope=scope)
 
 
