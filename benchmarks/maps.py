@@ -1,7 +1,7 @@
 """How much is lost by trusting a map of audio that has no original.
 
-Run ``python -m benchmarks.maps`` with SPARSEKIT_DATA set. The scores were designed on other
-recordings than these.
+Run ``python -m benchmarks.maps`` with SPARSEKIT_DATA set. No constant of the scores was tuned
+on these recordings.
 """
 
 from typing import Any

@@ -56,7 +56,7 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class Clue:
-    """A keyword of a task's ``find``, which becomes a flag and a box of the workbench.
+    """A keyword of a task's ``find``, which becomes a flag, and a box of the workbench.
 
     Attributes
     ----------
@@ -64,7 +64,7 @@ class Clue:
     form : str
         How it is typed: a "number"; "amplitudes" such as 0.1 or -20dB, one for each channel;
         clipping "levels"; a "stretch" or several "spans" in seconds; a file of "labels" that
-        lists spans; a "mask" file; or not at all, for an "object".
+        lists spans, which gets no box; a "mask" file; or not at all, for an "object".
     label, example : str
         For its box.
     flag : str

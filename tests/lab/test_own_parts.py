@@ -5,7 +5,6 @@ import pytest
 
 import sparsekit as sk
 from sparsekit import lab
-from sparsekit.lab._job.parts import part_options
 
 X, SR = sk.example("plucks", sr=8000, duration=0.5)
 CLIPPED, FLOORED = sk.clip(X, sdr=10), np.maximum(X, -0.1)
@@ -16,8 +15,8 @@ def hard(z, mu, p=2):  # the library has one of this name
     return z * (1 - (mu / np.maximum(np.abs(z), mu)) ** p)
 
 
-def louder(y, sr, gain=1.2):
-    return np.where(np.abs(y) == np.abs(y).max(), gain * y, y)
+def louder(y, sr, mask, gain=1.2):
+    return np.where(mask, gain * y, y)
 
 
 def floor(x, y):
@@ -77,6 +76,33 @@ def test_it_starts_with_a_method_that_has_the_part_and_takes_more_later():
     assert bench.controls["options"].controls["shrinkage"].value == "hard (yours)" and repeats(view)
 
 
+class Cosines(sk.steps.DCT):
+    pass
+
+
+def gently(x, sigma, factor=1.0):
+    return np.fft.irfft(sk.steps.soft_threshold(np.fft.rfft(x), factor * sigma), len(x))
+
+
+SINE = np.sin(np.pi * (np.arange(400) + 0.5) / 400)
+
+
+@pytest.mark.parametrize(
+    ("given", "options", "words"),
+    [
+        ({"transform": Cosines}, {"max_iterations": 5}, "transform=Cosines"),
+        ({"window": SINE}, {"max_iterations": 5}, "window=SINE"),
+        ({"denoiser": gently}, {"denoiser.factor": 2}, "denoiser=partial(gently, factor=2)"),
+    ],
+)
+def test_every_kind_of_part(given, options, words):
+    bench = lab.Workbench("take.wav", **given)
+    view = bench.set(options=options)
+    assert words in view.code and repeats(view)
+    dotted = {name for name in bench.controls["options"].controls if "." in name}
+    assert dotted == options.keys() - {"max_iterations"}
+
+
 def test_a_whole_method_has_its_parameters_on_the_bench_and_in_its_map():
     bench = lab.Workbench("take.wav", method={"my way": louder})
     assert bench.run.label == "declip my way" and repeats(bench.view)
@@ -86,7 +112,7 @@ def test_a_whole_method_has_its_parameters_on_the_bench_and_in_its_map():
     assert bench._map.map.best == {"method": louder, "gain": 1.1} and repeats(bench._map.map.view)
     bench._map.use()
     assert "by declip my way, gain=1.1" in bench.save("whole.wav", whole=True)
-    np.testing.assert_array_equal(sk.load("whole.wav")[0], louder(CLIPPED, SR, 1.1))
+    np.testing.assert_array_equal(sk.load("whole.wav")[0], louder(CLIPPED, SR, CLIPPED != X, 1.1))
     assert repeats(bench.set(practice=True)) and "auto" in bench.set(method="auto").code
 
 
@@ -103,10 +129,6 @@ def test_a_whole_method_has_its_parameters_on_the_bench_and_in_its_map():
 def test_mistakes_are_told_at_once(given, words):
     with pytest.raises(sk.SparsekitError, match=words):
         lab.Workbench("take.wav", **given)
-
-
-def test_a_projection_is_a_clue_and_no_part():
-    assert "projection" not in part_options(sk.tasks.list_tasks())
 
 
 def test_several_parts_or_methods_are_an_axis_of_a_map():
@@ -126,3 +148,19 @@ def test_a_map_makes_a_damage_of_your_own():
     m = lab.ParameterMap(X, SR, damage=cut_off, damage_to=0.1, **PROJECTED)
     assert m.best["frame_ms"] == 64 and repeats(m.view)
     assert m.view.values["score"] == sk.sdr_gain(X, FLOORED, m.view.clips["Restored"]) > 5
+
+
+@pytest.mark.parametrize("offset", [None, 0.1])
+def test_a_map_takes_a_projection_without_the_original(offset):
+    y = np.array([FLOORED, FLOORED[::-1]])
+
+    def project(x, recorded, at):
+        assert np.array_equal(recorded, y[at])
+        return floor(x, recorded)
+
+    m = lab.ParameterMap(y, SR, projection=project, offset=offset, **PROJECTED)
+    assert m.best["frame_ms"] == 64 and m.view.values["score"] > 5
+    exec(m.view.code, {"y": y, "project": project, "print": (printed := []).append})
+    assert printed == [m.view.values["score"]]
+    with pytest.raises(sk.SparsekitError, match="without the clean original"):
+        lab.ParameterMap(y, SR, projection=lambda x, y: np.clip(x, y - 1, y + 1), **PROJECTED)

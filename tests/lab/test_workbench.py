@@ -324,7 +324,7 @@ def test_every_method_preset_and_option_is_on_offer(method):
     with pytest.raises(Started):
         Job(example="drums", seconds=0.1, practice=20, **choice).run(stop)
 
-    for name in method.options.keys() - {"quick", "trace", *panel.controls}:
+    for name in method.options.keys() - {"quick", *panel.controls}:
         assert method.options[name].check(print) is print
     for name, control in panel.controls.items():
         option = method.options[name]

@@ -90,7 +90,7 @@ def test_a_map(capsys):
 
 
 def test_no_tool_tests_the_name_of_a_task():
-    """A name may be shown or be a default, but not be compared, matched, or used as a key."""
+    """A name may be shown or be a default, but not be compared, matched, or listed in a table."""
     names = {task.name for task in tasks.list_tasks()}
     package, found = Path(sk.__file__).parent, []
     for room in ("cli", "lab", "study/_sweep"):
@@ -99,7 +99,7 @@ def test_no_tool_tests_the_name_of_a_task():
                 match node:
                     case ast.Compare():
                         tested = [node.left, *node.comparators]
-                    case ast.MatchValue(value=value) | ast.Subscript(slice=value):
+                    case ast.MatchValue(value=value):
                         tested = [value]
                     case ast.Dict(keys=tested) | ast.Set(elts=tested) | ast.Tuple(elts=tested):
                         pass

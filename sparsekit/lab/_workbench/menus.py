@@ -43,14 +43,15 @@ class Offer:
             wanted = wanted_by(self.method, 2).items()
             return _numbers({name: [p.default] for name, p in wanted if name not in clues})
         options = {k: v for k, v in self.task.method(self.method).options.items() if k not in clues}
-        options.pop("trace", None)  # a passage is joined from pieces, each with a trace of its own
         defaults: dict[str, list[Any]] = {}
         for name, parts in self.parts.items():
             choices = tuple(dict.fromkeys([*parts, *options[name].choices]))
             options[name] = replace(options[name], choices=choices)
             for part in parts.values():
                 for dotted, default in parameters({name: part}).items():
-                    defaults.setdefault(dotted, []).append(default)
+                    # The method itself gives a class those that it has too, as `redundancy`.
+                    if not (isinstance(part, type) and dotted.partition(".")[2] in options):
+                        defaults.setdefault(dotted, []).append(default)
         return options | _numbers(defaults)
 
     @property

@@ -14,7 +14,7 @@ from sparsekit._work import Report
 from sparsekit.errors import SparsekitError
 from sparsekit.methods import Restoration
 from sparsekit.tasks._long.plan import Plan
-from sparsekit.tasks._long.windows import Layout, Place, Window, frame_of
+from sparsekit.tasks._long.windows import Layout, Place, Window
 from sparsekit.tasks._record import holds_damage
 from sparsekit.tasks._run import NOTHING_FOUND, Restorer
 
@@ -144,14 +144,14 @@ class Pieces:
 
     def _are_as_planned(self) -> bool:
         """Whether a plan made for this very method would have judged the recording alike."""
-        frame, length = frame_of(self._restorer.settings, self._sr), self._plan.length
+        frame, length = frame_of(self._restorer), self._plan.length
         places = Layout.of(self._sr, self._survey.channels, frame, None).places(length)
         alike = self._restorer.search == self._survey.search
         return alike and places == self._plan._layout.places(length)
 
     def _short_layout(self) -> Layout:
         least = (_MARGIN_SECONDS + self._survey.reach_seconds) * self._sr
-        margin = round(max(least, frame_of(self._restorer.settings, self._sr)))
+        margin = round(max(least, frame_of(self._restorer)))
         seconds = _SECONDS_FOR_BEST if self._restorer.name == "best" else _SECONDS
         return Layout(4 * margin + max(seconds * self._sr, 4 * margin), margin)
 
@@ -189,6 +189,16 @@ class Pieces:
             part = self._task.cut(found, start, stop)
         result = self._restorer.restore_found(piece.audio, part, self._threads, report)
         return _Done(window.start, window.own, piece, result)
+
+
+def frame_of(restorer: Restorer) -> float:
+    """About the length of a frame in samples; 0 for a method that chooses its own."""
+    if restorer.own:
+        return 0
+    settings, sr = restorer.settings, restorer.sr
+    return (
+        restorer.method._frame_length(settings, sr) or (settings.get("frame_ms") or 0) * sr / 1000
+    )
 
 
 def _between(report: Report, low: float, high: float, fraction: float) -> None:

@@ -9,11 +9,11 @@ from sparsekit._checks import as_number
 from sparsekit._work import start_work
 from sparsekit.errors import SparsekitError
 from sparsekit.methods import Restoration
-from sparsekit.tasks._long.pieces import Pieces
+from sparsekit.tasks._long.pieces import Pieces, frame_of
 from sparsekit.tasks._long.plan import Plan
 from sparsekit.tasks._long.survey import Survey
 from sparsekit.tasks._long.tape import Source, as_source
-from sparsekit.tasks._long.windows import Layout, frame_of
+from sparsekit.tasks._long.windows import Layout
 from sparsekit.tasks._record import Task
 from sparsekit.tasks._run import Restorer, check_task
 
@@ -60,7 +60,7 @@ def plan(
     clues, options = check_task(task)._split(options)
     restorer = Restorer(task, method, sr, preset, options)
     sr, channels = restorer.sr, len(np.atleast_2d(first))
-    layout = Layout.of(sr, channels, frame_of(restorer.settings, sr), window_seconds)
+    layout = Layout.of(sr, channels, frame_of(restorer), window_seconds)
 
     with start_work(threads, False, ""):  # a wrong count is told before the long first pass
         survey = (task._survey or Survey)(

@@ -1,8 +1,7 @@
 """Cutting a stream into overlapping windows, and cross-fading the results together again."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,11 +9,6 @@ _CHANNEL_SAMPLES = 2**20  # a method's memory grows with one channel's length
 _TOTAL_SAMPLES = 2**22
 _MARGIN_SECONDS = 0.5
 Place = tuple[int, int, slice]  # a window's start, its stop, and its own part
-
-
-def frame_of(settings: Mapping[str, Any], sr: int) -> float:
-    """About the length of a frame in samples; 0 for a method that chooses its own."""
-    return settings.get("frame_length") or (settings.get("frame_ms") or 0) * sr / 1000
 
 
 @dataclass(frozen=True)
