@@ -5,7 +5,7 @@ import inspect
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import partial
 from typing import Any
 
@@ -48,6 +48,10 @@ def as_code(value: Any, names: Mapping[int, str], preamble: list[str]) -> Any:
         return items if isinstance(value, list) else tuple(items)
     if isinstance(value, Mapping):
         return {key: as_code(each, names, preamble) for key, each in value.items()}
+    if is_dataclass(value) and not isinstance(value, type):
+        given = {f.name: getattr(value, f.name) for f in fields(value) if f.init}
+        words = [f"{k}={as_code(v, names, preamble)!r}" for k, v in given.items()]
+        return Written(f"{as_code(type(value), names, preamble)!r}({', '.join(words)})")
     name, module = getattr(value, "__name__", ""), getattr(value, "__module__", None) or ""
     module = "sparsekit.steps" if module.startswith("sparsekit.steps.") else module
     if module != "__main__" and getattr(sys.modules.get(module), name, None) is value:

@@ -117,6 +117,8 @@ def test_a_failing_point_and_an_idle_option_are_named():
         ({"grid": {"frame_ms": [power, power]}}, "look alike"),
         ({"grid": {"frame_ms": range(1, 30), "effort": np.linspace(1, 2, 30)}}, "at most 400"),
         ({"frame_ms": 8}, "both in the grid and fixed"),
+        ({"task": "restore", "damage_to": 1}, "goes with"),
+        ({"method": lambda y, sr: y, "grid": {"p": [1]}}, "no parameter p"),
         ({"score": "peaq"}, "clean original"),
         ({"offset": 9}, "past the end"),
         ({"sr": None}, "sample rate"),

@@ -1,5 +1,8 @@
 """A user's parts, methods and projections, on the workbench and in maps."""
 
+from dataclasses import dataclass
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -84,12 +87,21 @@ def gently(x, sigma, factor=1.0):
     return np.fft.irfft(sk.steps.soft_threshold(np.fft.rfft(x), factor * sigma), len(x))
 
 
+@dataclass
+class Gate:
+    factor: float
+
+    def __call__(self, z, mu):
+        return z * (np.abs(z) > self.factor * mu)
+
+
 SINE = np.sin(np.pi * (np.arange(400) + 0.5) / 400)
 
 
 @pytest.mark.parametrize(
     ("given", "options", "words"),
     [
+        ({"shrinkage": {"gate": Gate(2)}}, {}, "shrinkage=Gate(factor=2)"),
         ({"transform": Cosines}, {"max_iterations": 5}, "transform=Cosines"),
         ({"window": SINE}, {"max_iterations": 5}, "window=SINE"),
         ({"denoiser": gently}, {"denoiser.factor": 2}, "denoiser=partial(gently, factor=2)"),
@@ -99,6 +111,7 @@ def test_every_kind_of_part(given, options, words):
     bench = lab.Workbench("take.wav", **given)
     view = bench.set(options=options)
     assert words in view.code and repeats(view)
+    assert str(Path.cwd()) not in bench._repr_mimebundle_()["text/html"]
     dotted = {name for name in bench.controls["options"].controls if "." in name}
     assert dotted == options.keys() - {"max_iterations"}
 
@@ -144,8 +157,9 @@ def test_several_parts_or_methods_are_an_axis_of_a_map():
 PROJECTED = {"task": "restore", "method": "a-spade", "grid": {"frame_ms": [2, 64]}}
 
 
-def test_a_map_makes_a_damage_of_your_own():
-    m = lab.ParameterMap(X, SR, damage=cut_off, damage_to=0.1, **PROJECTED)
+@pytest.mark.parametrize("told", [{}, {"projection": floor}])
+def test_a_map_makes_a_damage_of_your_own(told):
+    m = lab.ParameterMap(X, SR, damage=cut_off, damage_to=0.1, **told, **PROJECTED)
     assert m.best["frame_ms"] == 64 and repeats(m.view)
     assert m.view.values["score"] == sk.sdr_gain(X, FLOORED, m.view.clips["Restored"]) > 5
 

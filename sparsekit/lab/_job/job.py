@@ -164,12 +164,13 @@ class Job:
             load = "sk.example" if self.example else "sk.load"
             loaded = script.call(load, self.example or self.path, **self._excerpt())
             script.lines.append(f"{y}, {rate} = {loaded}")
-        keywords = {**self.options, **self.write_clues(script, sr)}
+        clues = self.write_clues(script, sr)
         if self.practice is not None:
             made = script.call(f"{script.write(task)}.damaged", y, rate, self.practice)
             if not task.searches:
                 script.lines.append(f"damaged, clues = {made}")
-                y, keywords = Written("damaged"), keywords | {"**": Written("clues")}
+                given = f" | {script.write(clues)}" if clues else ""
+                y, clues = Written("damaged"), {"**": Written(f"clues{given}")}
             else:
                 y = Written(task._code.format(x=y, sr=rate, level=self.practice) or f"{made}[0]")
                 if self.array is None:  # the user's own array may well be called y
@@ -180,7 +181,7 @@ class Job:
         )
         function, *first = (f"sk.{task.name}",) if has_function else ("sk.tasks.run", task)
         script.lines.append(
-            f"r = {script.call(function, *first, y, rate, self.method, **keywords)}"
+            f"r = {script.call(function, *first, y, rate, self.method, **self.options, **clues)}"
         )
         return script
 

@@ -28,7 +28,7 @@ class Script:
         self.lines: list[str] = []
 
     def __str__(self) -> str:
-        head = sorted(set(self._head), key=lambda line: (not line.startswith("import"), line))
+        head = sorted(set(self._head), key=lambda line: (line.startswith("from"), line))
         return "\n".join([*head, "", *self.lines])
 
     def imported(self, module: str, name: str) -> str:

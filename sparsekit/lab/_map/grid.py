@@ -120,6 +120,8 @@ class Grid:
         wanted = wanted_by(method, 2)
         if "quick" not in wanted:
             options.pop("quick", None)
+        if options and not wanted:
+            raise SparsekitError(f"your method {name} has no parameter {min(options)}")
         takes_any = any(p.kind is p.VAR_KEYWORD for p in wanted.values())
         return Point(labels, method, name, bind(options, None if takes_any else wanted))
 

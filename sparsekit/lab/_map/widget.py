@@ -301,10 +301,9 @@ class ParameterMap(MapView):
         **options: Any,
     ) -> None:
         task, names = get_task(task), callers_names(audio, task, grid, method, damage, options)
-        if damage is not None:
-            if task.damage is not None:
-                raise SparsekitError('a damage of your own goes with the task "restore"')
-            task = replace(task, damage=damage)
+        if (damage is not None) != (task.damage is None and damage_to is not None):
+            raise SparsekitError('damage, a function (x, level), goes with "restore" and damage_to')
+        task = replace(task, damage=damage) if damage else task
         clues, options = task._split(options)
         points = Grid(task, grid, {"method": method, "quick": quick, **options}, names)
         measure = "" if one_of(score, ["sdr_gain", *MEASURES], "score") == "sdr_gain" else score
@@ -315,7 +314,7 @@ class ParameterMap(MapView):
                 damage_to, "damage_to", task.level.low, task.level.high, above=True
             )
             damage_to = int(damage_to) if damage_to.is_integer() else damage_to  # for the code
-        elif measure or damage or task._probe is None:
+        elif measure or task._probe is None:
             what = measure or f"this map of {task.name}"
             raise SparsekitError(f"{what} needs a clean original: give clean audio and damage_to")
         if measure == "pesq":

@@ -303,8 +303,9 @@ class Workbench(Live):
         """Whoever reads it without a kernel has no use for the folders of this machine."""
         if (view := self._newest_view) is None:
             return {}
-        path = view.values["run"].job.path
-        return render(replace(view, code=view.code.replace(repr(path), repr(Path(path).name))))
+        name = Path(path := view.values["run"].job.path).name
+        scope = view._scope and replace(view._scope, name=name)
+        return render(replace(view, code=view.code.replace(repr(path), repr(name)), _scope=scope))
 
     def _follow_state(self, change: Any = None) -> None:
         """Make the picture, the report and the map agree with the pins and the newest result."""

@@ -195,7 +195,8 @@ def frame_of(restorer: Restorer) -> float:
     """About the length of a frame in samples; 0 for a method that chooses its own."""
     if restorer.own:
         return 0
-    settings, sr = restorer.settings, restorer.sr
+    settings: dict[str, Any] = restorer.settings
+    sr = restorer.sr
     return (
         restorer.method._frame_length(settings, sr) or (settings.get("frame_ms") or 0) * sr / 1000
     )
