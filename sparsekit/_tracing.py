@@ -102,7 +102,7 @@ class Follower:
         self._last[rows] = x
         self._done[rows] += 1
         total = np.bincount(slots[slots >= 0], change[slots >= 0], len(self._recorder.watched))
-        sums = len(x) * np.array([1, np.mean(mu), np.mean(disagreement)])
+        sums = len(x) * np.array([1, np.asarray(mu).mean(), np.asarray(disagreement).mean()])
         with self._recorder.lock:
             iteration = self._done[rows][0]
             self._recorder.changes[iteration] += total

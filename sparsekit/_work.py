@@ -43,7 +43,7 @@ class Work:
 
     def follow(self, *arguments: Any, **options: Any) -> Follower | None:
         """A `Follower` for a loop, if the user asked for a trace."""
-        return self.tracer and Follower(self.tracer, *arguments, **options)
+        return Follower(self.tracer, *arguments, **options) if self.tracer else None
 
     def part(self, index: int, count: int) -> Work:
         """The work for one of ``count`` equal stages."""

@@ -66,7 +66,8 @@ class _Parts:
             assert follower is not None
             follower(now.w[:, y.shape[1] // 2 - known], now.mu, now.residual, now.active)
 
-        gauge = Gauge(tick, len(y), expected, settings["beta"], *trials, watch=follower and watch)
+        watcher = watch if follower else None
+        gauge = Gauge(tick, len(y), expected, settings["beta"], *trials, watch=watcher)
         return adaptive_after_past(
             ball,
             self.transform,

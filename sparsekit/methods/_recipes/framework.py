@@ -86,7 +86,7 @@ class _Parts:
             update, expected = _guarded_update(settings["update"]), settings["max_iterations"]
         trials = (len(names), settings["trial_iterations"]) if "patterns" in settings else ()
         expected = min(expected, settings["max_iterations"])
-        watch = batch.follower and partial(self._report, batch)
+        watch = partial(self._report, batch) if batch.follower else None
         gauge = Gauge(tick, len(z), expected, settings["beta"], *trials, watch=watch)
         loop = {name: settings[name] for name in ("beta", "max_iterations")}
         loop |= {"model": self.model, "callback": gauge}

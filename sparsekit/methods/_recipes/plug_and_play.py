@@ -33,10 +33,7 @@ def restore(
 ) -> RestoredChannel:
     """d = D(v, σ), then the projection, while σ falls."""
     denoise = _checked(settings["denoiser"] or partial(_ours, sr=signal.sr))
-    if isinstance(signal, ProjectedSignal):
-        project = partial(signal.project, places=np.arange(len(signal.y)))
-    else:
-        project = steps.ConsistentSet(signal.lower, signal.upper).nearest
+    project = _projection(signal)
     unit = signal.step if isinstance(signal, QuantizedSignal) else float(np.std(signal.y)) or 1
     first, last = (20 * np.log10(unit) + settings[name] for name in ("start_db", "end_db"))
     momentum, memory = ((settings[name], settings[name]) for name in ("momentum", "memory"))
@@ -61,6 +58,13 @@ def restore(
 
     (x,) = work.map(job, [None])
     return RestoredChannel(x, np.array([len(x) / 2 / signal.sr]), np.array([schedule.iterations]))
+
+
+def _projection(signal: BoundedSignal | ProjectedSignal) -> Callable[[np.ndarray], np.ndarray]:
+    if isinstance(signal, BoundedSignal):
+        return steps.ConsistentSet(signal.lower, signal.upper).nearest
+    places = np.arange(len(signal.y))
+    return lambda x: signal.project(x, places)
 
 
 def _ours(x: np.ndarray, sigma: float, sr: int) -> np.ndarray:
