@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,12 @@ def measure(path: Path) -> bool:
     before, reader = peak_mb(), AudioReader(path)
     reading = timed(lambda: sum(1 for _ in reader.blocks()))
     pictures: list[float] = []
-    bench._screen.observe(lambda _: pictures.append(time.process_time()), "_view")
+
+    def note(change: Any) -> None:
+        if change.new["clips"]:  # the picture is first cleared, which does not count
+            pictures.append(time.process_time())
+
+    bench._screen.observe(note, "_view")
     start = time.process_time()
     bench.set(path=str(path))
     seconds = (reader.length or 0) / reader.sr
