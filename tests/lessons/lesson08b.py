@@ -34,6 +34,7 @@ lead = mean["SURE"] - mean["Best fixed"]
 claim("Yet it only about ties with the best fixed candidate", abs(lead) < 0.3, lead, "dB")
 
 # %% softness
+edit("softness", "+ 2 * (b.conj()", "+ 1 * (b.conj()")
 edit("candidates", "[16, 64, 256]", "[64]")
 edit("candidates", "    return estimates", '    estimates["nothing", 0] = y\n    return estimates')
 

@@ -1,5 +1,7 @@
 # ruff: noqa: F821
 # %% cell-01
+import warnings
+
 worst = min(four.values.values())
 claim("All four raise the SNR, by at least", worst > 6, worst, "dB")
 
@@ -29,7 +31,8 @@ claim("A radius that is 40 % off is costly", holds, near, "dB")
 music = lab.sound("music", seconds=1)
 x, sr = music.x, music.sr
 y, sigma = sk.add_noise(x, snr=5, seed=0), sk.sigma_for_snr(x, 5)
-literal = sk.denoise(y, sr, "social-cosparse", sigma=sigma, radius="printed", **widgets.SOCIAL)
+with warnings.catch_warnings(action="ignore"):  # the library warns of the silence
+    literal = sk.denoise(y, sr, "social-cosparse", sigma=sigma, radius="printed", **widgets.SOCIAL)
 kept = 100 * np.sum(literal.audio**2) / np.sum(x**2)
 claim("At 5 dB the printed radius leaves next to none of the energy", kept < 1, kept, "%")
 

@@ -2,6 +2,8 @@
 # %% opening
 claim("The gaps start out worse", scores["Random gaps"] < scores["Clipped"], scores, "dB")
 claim("They end several decibels better", scores["Gaps filled"] > scores["Declipped"] + 3, scores)
+by_frame = np.mean((clipped != music.x)[: 31 * 1024].reshape(31, -1), axis=1)
+claim("The loudest frames lose far more than half", by_frame.max() > 0.7, by_frame.max())
 
 # %% spark
 sparks = [spark(cosines(12)[kept]) for kept in ([1, 4, 7, 10], [0, 1, 10, 11])]
@@ -49,7 +51,7 @@ claim("One long gap fails in many draws", failed >= 2, failed, "of 6")
 gaps = shown("gaps-diagram").values["half"]
 theory = {m: figures.samples_needed(k) for m, k in gaps.items() if m < 54}
 claim("The transition follows the theory", [abs(m - n) < 4 for m, n in theory.items()], theory)
-claim("With 30 samples it is at about 13 atoms", abs(gaps[30] - 13) < 1, gaps[30])
+claim("With 30 samples it is at about 14 atoms", abs(gaps[30] - 14) < 1, gaps[30])
 claim("At the edge it is above m = 2k", shown("gaps-diagram").values["rate"][29, 54] > 0.5)
 
 # %% clipping-diagram
@@ -71,6 +73,9 @@ means = [np.mean([energy_ratio(x, damage) for x in signals]) for damage in (rand
 claim("The ratio is near 1, and under 0.2", abs(means[0] - 1) < 0.05 and means[1] < 0.2, means)
 
 # %% transitions
+unbounded = widgets.recovery_view(k=6, m=30, draw=0, solve=basis_pursuit, damage=largest_as_gaps)
+errors = [trial["error"], unbounded.values["error"]]
+claim("The bounds make a failure much smaller", errors[0] < errors[1] / 2, errors)
 rates = shown("transitions").values
 same = rates["Basis pursuit", "Clipping"] == rates["Basis pursuit", "Largest as gaps"]
 claim("The bounds do not move basis pursuit's curve", same, rates["Basis pursuit", "Clipping"])
@@ -78,7 +83,7 @@ looped = {damage: each for (solver, damage), each in rates.items() if "loop" in 
 holds = looped["Clipping"][14] > 0.9 and looped["Largest as gaps"][14] < 0.1
 claim("The loop needs the bounds for 14 atoms", holds, looped)
 totals = {damage: sum(each.values()) for damage, each in looped.items()}
-claim("For the loop, clipping is no harder", totals["Clipping"] >= totals["Random gaps"], totals)
+claim("For the loop, clipping is easier", totals["Clipping"] > totals["Random gaps"], totals)
 hurried = edit("loop", "iterations_per_k=10", "iterations_per_k=1").values
 left = [np.mean([*hurried["The papers' loop", damage].values()]) for damage in looped]
-claim("On the papers' schedule nearly all exact recoveries go", max(left) < 0.15, left)
+claim("On the papers' schedule nearly all recoveries go", max(left) < 0.15, left)

@@ -38,7 +38,7 @@ def atoms_view(*, mask: str, m: int, coherence: Callable = solutions.coherence) 
     fig.colorbar(image, cax=all_pairs.inset_axes((1.05, 0, 0.06, 1))).ax.tick_params(labelsize=8.5)
     mu = float(coherence(D[kept]))
     sure = int(np.sum((2 * np.arange(1, m + 1) - 1) * mu < 1 - 1e-9))  # k < (1 + 1/μ) / 2
-    promise = f"Recovery is guaranteed up to k = {sure}." if sure else "Nothing is guaranteed."
+    promise = f"Uniqueness is guaranteed up to k = {sure}." if sure else "Nothing is guaranteed."
     text = f"The coherence is {mu:.2f}. {promise}"
     return lab.View(figure=fig, text=text, values={"coherence": mu, "guaranteed": sure})
 
