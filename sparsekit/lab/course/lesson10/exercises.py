@@ -47,15 +47,15 @@ def iht_step(answer: Callable) -> str:
     rng, dft = np.random.default_rng(0), steps.DFT(32, redundancy=2)
     x = rng.normal(size=32)
     y = np.clip(x, -0.7, 0.7)
-    consistent = steps.ConsistentSet(np.where(x < y, -np.inf, y), np.where(x > y, np.inf, y))
+    allowed = steps.ConsistentSet(np.where(x < y, -np.inf, y), np.where(x > y, np.inf, y))
     z = steps.keep_largest(dft.analyse(1.5 * x), 20)
     v = dft.synthesise(z)
-    gradient = dft.analyse(v - consistent.nearest(v))
+    gradient = dft.analyse(v - allowed.nearest(v))
     wrong = {
         "That step goes uphill. Subtract the gradient.": z + gradient,
         "That is the gradient alone. Step from z.": -gradient,
         "That is the analysis step, which forgets z. Keep z and add a correction.": dft.analyse(
-            consistent.nearest(v)
+            allowed.nearest(v)
         ),
         "Clipped samples count too, whenever they fall short of the level.": z
         - dft.analyse(np.where(x == y, v - y, 0)),
@@ -64,9 +64,9 @@ def iht_step(answer: Callable) -> str:
     mistakes = {words: steps.keep_largest(result, 8) for words, result in wrong.items()}
     mistakes["Keep only the k largest at the end."] = z - gradient
     wanted = steps.keep_largest(z - gradient, 8)
-    expect_close(answer(z, 8, dft, consistent), wanted, "The step is off.", mistakes=mistakes)
+    expect_close(answer(z, 8, dft, allowed), wanted, "The step is off.", mistakes=mistakes)
     wanted = steps.keep_largest(z - gradient, 3)
-    expect_close(answer(z, 3, dft, consistent), wanted, "The step is off for k = 3.")
+    expect_close(answer(z, 3, dft, allowed), wanted, "The step is off for k = 3.")
     return "Before the thresholding, this is exactly the synthesis projection of lesson 04."
 
 

@@ -17,13 +17,13 @@ def fill_gaps(y: np.ndarray, missing: np.ndarray, B: np.ndarray) -> np.ndarray:
 
 
 def iht_step(
-    z: np.ndarray, k: int, dft: steps.Transform, consistent: steps.ConsistentSet
+    z: np.ndarray, k: int, dft: steps.Transform, allowed: steps.ConsistentSet
 ) -> np.ndarray:
     """`v - nearest(v)` is the error on a reliable sample, the shortfall on a clipped sample that is
     too low, and 0 on one that is beyond the level. One clamp takes care of all three cases.
     """
     v = dft.synthesise(z)
-    gradient = dft.analyse(v - consistent.nearest(v))
+    gradient = dft.analyse(v - allowed.nearest(v))
     return steps.keep_largest(z - gradient, k)
 
 
@@ -50,12 +50,12 @@ MISTAKES = {
     ],
     "iht_step": [
         (
-            lambda z, k, dft, consistent: steps.keep_largest(
-                dft.analyse(consistent.nearest(dft.synthesise(z))), k
+            lambda z, k, dft, allowed: steps.keep_largest(
+                dft.analyse(allowed.nearest(dft.synthesise(z))), k
             ),
             "analysis step",
         ),
-        (lambda z, k, dft, consistent: iht_step(z, len(z), dft, consistent), "k largest"),
+        (lambda z, k, dft, allowed: iht_step(z, len(z), dft, allowed), "k largest"),
     ],
     "clipped_sdr": [
         (lambda x, y, estimate: sk.sdr(x, estimate), "whole signal"),
