@@ -54,9 +54,10 @@ Its signal-to-distortion ratio rose from {sk.sdr(x, y):.0f} to {sk.sdr(x, restor
 Press **Damaged**, and then **Restored**.
 
 ``````{{raw}} html
-{restored._repr_html_()}
+<div class="sk-front">{restored._repr_html_()}</div>
 ``````
 
-<p><a class="sk-way-in" href="try/index.html">Try it in your browser</a>
-Use your own sound, and rewrite the shrinkage. There is nothing to install.</p>
+Do the same to a sound of your own, and rewrite the method's key step. There is nothing to install.
+
+<p><a class="sk-way-in" href="try/index.html">Try it in your browser</a></p>
 """
