@@ -59,7 +59,9 @@ def write_tiny_lesson(folder):
         marked("notes", new_markdown_cell("Ask for a show of hands.")),
         marked("slide", new_code_cell(CODE)),
         marked("fragment", new_code_cell("def halve(z):\n    return z / 2")),
-        marked("skip", new_markdown_cell("A digression on [PEW](glossary.md#pew).")),
+        marked(
+            "skip", new_markdown_cell("## Questions\n\nA digression on [PEW](glossary.md#pew).")
+        ),
         new_code_cell(PATHS),
         marked("slide", new_code_cell(QUIZ)),
     ]
@@ -147,7 +149,7 @@ def test_a_deck_is_turned_heard_and_answered_by_keys_alone_with_no_network(site,
     expect(page.locator(".sk-time")).to_have_text(re.compile(r"^(?!0\.0 )\d"))
     assert page.locator(".slide:visible").evaluate("s => s.scrollHeight <= s.clientHeight")
     assert "def halve" in press("PageDown")
-    assert "Is 3 odd" not in press("ArrowRight")
+    assert press("ArrowRight").startswith("Questions") and "Is 3 odd" not in press()
     assert re.search("Right. It has a rest|No. Halve it", press("Tab", "Enter"))
     assert "Is 3 odd" in press("ArrowRight") and page.url.endswith("#4")
     assert "xylophone" in press("Home")

@@ -3,8 +3,8 @@
 // A quiz gets a slide for each question.
 for (const question of [...document.querySelectorAll(".sk-question + .sk-question")].reverse()) {
   const first = question.closest(".slide"), next = first.cloneNode();
-  next.innerHTML = `<div class="sheet"><p class="topic"></p><div class="step"></div></div>`;
-  next.querySelector(".topic").textContent = first.querySelector(".topic, h1, h2, h3")?.textContent;
+  next.innerHTML = `<div class="sheet"><h2></h2><div class="step"></div></div>`;
+  next.querySelector("h2").textContent = first.querySelector("h1, h2, h3")?.textContent;
   next.querySelector(".step").append(question);
   first.after(next);
 }

@@ -59,6 +59,8 @@ def mathml(latex: str, display: str) -> str:
     html = convert(latex, display=display)
     if unknown := re.search(r"\\[a-zA-Z]+", html):
         raise ValueError(f"{unknown[0]} is unknown")
+    for letter, relation in ("&#x0007E;", "∼"), (":", ":"):  # it takes \sim and : for letters
+        html = html.replace(f"<mi>{letter}</mi>", f"<mo>{relation}</mo>")
     # Browsers space a bar like a relation; here it is nearly always an absolute value.
     return re.sub(r"<mo([^>]*>&#x0007C;)", r'<mo lspace="0" rspace="0"\1', html)
 

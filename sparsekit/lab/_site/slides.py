@@ -11,9 +11,9 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 
 from sparsekit.lab._site import lessons
 
-_SHOWN = "slide", "subslide", "fragment", "notes"
+_OPENS = "slide", "subslide"
 _MARK = re.compile(r"<!-- deck: (\w+) -->")
-_HEADING = re.compile(r"<h([1-6])>(.*?)</h\1>", re.DOTALL)
+_HEADING = re.compile(r"(?ms)^```.*?^```|^(#+ [^\n]+)")  # a comment in a block of code is none
 # A deck has its own use for the arrows, and its audience has no controls to move.
 _NOT_FOR_A_DECK = re.compile(
     r'</?section[^>]*>|<a class="headerlink".*?</a>|, arrows seek|Run this lesson in [^<·]*(· )?'
@@ -22,10 +22,9 @@ _NOT_FOR_A_DECK = re.compile(
 
 @dataclass
 class Slide:
-    """HTML. A slide that opens without a heading repeats the last one as its ``topic``."""
+    """The HTML of each step and note."""
 
-    topic: str
-    steps: list[str]
+    steps: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -34,12 +33,15 @@ def has_deck(notebook: Any) -> bool:
 
 
 def as_deck(notebook: Any, *, run: bool) -> Any:
-    """The marked cells. One that has an output shows that, and one that has none its code."""
-    cells = []
+    """The marked cells. A slide that has no heading gets that of its part of the lesson."""
+    cells, heading = [], ""
     for cell in lessons.stills(notebook, run=run):
-        if _kind(cell) in _SHOWN:
-            cells += [new_markdown_cell(f"<!-- deck: {_kind(cell)} -->"), cell]
-            cell.metadata = {"tags": ["remove-input"] if cell.get("outputs") else []}
+        kind, prose = _kind(cell), cell.source if cell.cell_type == "markdown" else ""
+        if kind in (*_OPENS, "fragment", "notes"):
+            above = heading if kind in _OPENS and not prose.startswith("#") else ""
+            cells += [new_markdown_cell(f"<!-- deck: {kind} -->\n\n{above}"), _trimmed(cell)]
+        for found in filter(None, _HEADING.findall(prose)):
+            heading = heading if found.lstrip("# ").startswith("Exercise") else found
     if not run:
         cells.insert(2, new_markdown_cell(lessons.NOT_RUN))
     return new_notebook(
@@ -49,14 +51,20 @@ def as_deck(notebook: Any, *, run: bool) -> Any:
 
 def split(body: str) -> list[Slide]:
     slides: list[Slide] = []
-    topic = ""
     _, *parts = _MARK.split(_NOT_FOR_A_DECK.sub("", body))
     for kind, html in zip(parts[::2], map(str.strip, parts[1::2]), strict=True):
-        if kind in ("slide", "subslide") or not slides:
-            slides.append(Slide("" if _HEADING.match(html) else topic, []))
+        if kind in _OPENS or not slides:
+            slides.append(Slide())
         (slides[-1].notes if kind == "notes" else slides[-1].steps).append(html)
-        topic = [topic, *(text for _, text in _HEADING.findall(html))][-1]
     return slides
+
+
+def _trimmed(cell: Any) -> Any:
+    """A code cell shows one thing: its figure, or else what it prints, or else its code."""
+    if cell.get("outputs"):
+        cell.outputs = [output for output in cell.outputs if "data" in output] or cell.outputs
+        cell.metadata = {"tags": ["remove-input"]}
+    return cell
 
 
 def _kind(cell: Any) -> str:
