@@ -76,7 +76,7 @@ claim("The ratio is near 1, and under 0.2", abs(means[0] - 1) < 0.05 and means[1
 unbounded = widgets.recovery_view(k=6, m=30, draw=0, solve=basis_pursuit, damage=largest_as_gaps)
 errors = [trial["error"], unbounded.values["error"]]
 claim("The bounds make a failure much smaller", errors[0] < errors[1] / 2, errors)
-rates = shown("transitions").values
+rates = shown("transitions").values["rate"]
 same = rates["Basis pursuit", "Clipping"] == rates["Basis pursuit", "Largest as gaps"]
 claim("The bounds do not move basis pursuit's curve", same, rates["Basis pursuit", "Clipping"])
 looped = {damage: each for (solver, damage), each in rates.items() if "loop" in solver}
@@ -84,6 +84,6 @@ holds = looped["Clipping"][14] > 0.9 and looped["Largest as gaps"][14] < 0.1
 claim("The loop needs the bounds for 14 atoms", holds, looped)
 totals = {damage: sum(each.values()) for damage, each in looped.items()}
 claim("For the loop, clipping is easier", totals["Clipping"] > totals["Random gaps"], totals)
-hurried = edit("loop", "iterations_per_k=10", "iterations_per_k=1").values
+hurried = edit("loop", "iterations_per_k=10", "iterations_per_k=1").values["rate"]
 left = [np.mean([*hurried["The papers' loop", damage].values()]) for damage in looped]
 claim("On the papers' schedule nearly all recoveries go", max(left) < 0.15, left)

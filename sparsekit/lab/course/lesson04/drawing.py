@@ -68,7 +68,7 @@ def plane_view(
     distances = [np.linalg.norm(end - others, axis=1) for end in (landed, exact(others))]
     values["excess"] = np.abs(np.subtract(*distances)).max()
     if values["excess"] > 1e-9:
-        text += " What your function returns is not the nearest point of Θ for every guess."
+        text += " For some guesses, your function's answer is not the nearest point of Θ."
     return lab.View(figure=fig, text=text.format(**values), values=values)
 
 

@@ -66,7 +66,7 @@ def transitions(
     damages: Mapping[str, Callable],
     trials: int = 15,
 ) -> lab.View:
-    """Half of the samples are reliable. ``values[solver, damage][k]`` is the share recovered."""
+    """Half of the samples are reliable. ``values["rate"][solver, damage][k]`` holds each rate."""
     fig, axes = lab.figure(1, len(solvers), height=3.2, sharey=True, squeeze=False)
     sparsities, values = [2, 5, 8, 11, 14, 17, 20, 23], {}
     for ax, (solver, solve) in zip(axes[0], solvers.items(), strict=True):
@@ -81,4 +81,4 @@ def transitions(
         ax.set(title=solver, xlabel="Atoms k", xticks=sparsities, ylim=(-4, 104))
     axes[0, 0].set_ylabel(f"Recovered, of {trials} trials (%)")
     axes[0, 0].legend(loc="upper right")
-    return lab.View(figure=fig, values=values)
+    return lab.View(figure=fig, values={"rate": values})

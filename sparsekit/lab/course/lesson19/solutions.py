@@ -43,6 +43,12 @@ def clipping(x: np.ndarray, m: int, rng: np.random.Generator) -> tuple[np.ndarra
     return np.where(x < -level, -np.inf, y), np.where(x > level, np.inf, y)
 
 
+def _one_trial(
+    D: np.ndarray, k: int, m: int, damage: Callable, solve: Callable, *_: object
+) -> float:
+    return success_rate(D, k, m, damage, solve, 1, np.random.default_rng(0))
+
+
 MISTAKES = {
     "coherence": [
         (lambda Phi: np.abs(np.triu(Phi.T @ Phi, 1)).max(), "length 1"),
@@ -52,13 +58,8 @@ MISTAKES = {
     "success_rate": [
         (lambda *given: given[5] * success_rate(*given), "share"),
         (lambda D, k, *rest: success_rate(D, k - 1, *rest), "exactly k"),
-        (lambda *given: success_rate(*given[:5], 1, given[6]), "once in each trial"),
-        (
-            lambda *given: np.mean(
-                [success_rate(*given[:5], 1, np.random.default_rng(0)) for _ in range(given[5])]
-            ),
-            "new atoms",
-        ),
+        (_one_trial, "once in each trial"),
+        (lambda *given: np.mean([_one_trial(*given) for _ in range(given[5])]), "new atoms"),
     ],
     "clipping": [
         (lambda x, m, rng: clipping(x, m + 1, rng), "m − 1"),
