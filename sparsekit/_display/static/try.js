@@ -184,6 +184,6 @@ show({ ...DATA.example, clips: Object.fromEntries(exampleClips) }, DATA.defaults
 followLink();
 const obstacle = DATA.missing
   ? `This copy of the page can only play its example. When it was built, ${DATA.missing}. Mend that, and run “make site” again.`
-  : location.protocol === "file:" && "Opened as a file, this page can only play its example. To restore sound, run “python -m http.server” in the site's folder, and open http://localhost:8000/try/.";
+  : location.protocol === "file:" && "Opened as a file, this page can only play its example. To restore sound, run “python -m http.server --bind 127.0.0.1” in the site's folder, and open http://localhost:8000/try/.";
 if (obstacle) Object.assign(byId("obstacle"), { textContent: obstacle, hidden: false }), (byId("run").disabled = true);
 else python = startPython();

@@ -28,7 +28,7 @@ _TEACHES = {
     "09": "tasks._denoise solvers.backward_caching steps.blocks steps.wiener",
     "10": "tasks._declip solvers._stack solvers.iht solvers.ista solvers.janssen solvers.omp "
     "solvers.spade steps.cosine_sine steps.sparsity",
-    "11": "steps.contract",
+    "11": "methods._trace steps.contract",
     "12": "audio.files lab._workbench",
     "13": "solvers.annealing solvers.multiresolution steps.censoring steps.low_rank "
     "steps.whitening",

@@ -101,7 +101,7 @@ def as_page(notebook: Any, name: str, *, run: bool, lead: str = "") -> Any:
 
 def _hide_folders(output: Any) -> None:
     """A page is public, so a path in it keeps only what follows this machine's own folders."""
-    folders = [tempfile.gettempdir(), Path.home(), sys.prefix, Path(__file__).parents[3]]
+    folders = [tempfile.gettempdir(), sys.prefix, str(Path.home()), str(Path(__file__).parents[3])]
     folders += filter(None, map(os.environ.get, ["SPARSEKIT_DATA", "LIBROSA_DATA_DIR"]))
     names = {str(form) for f in folders for form in (Path(f), Path(f).resolve()) if form.name}
     longest_first = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))

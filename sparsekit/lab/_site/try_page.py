@@ -74,8 +74,13 @@ def write(folder: Path) -> str:
     except SparsekitError as error:
         missing = str(error)
 
-    data = {"defaults": DEFAULTS, "shrinkages": SHRINKAGES, "example": _example(folder)}
-    data |= {"numpy": runtime.NUMPY.file, "missing": missing}
+    data = {
+        "defaults": DEFAULTS,
+        "shrinkages": SHRINKAGES,
+        "example": _example(folder),
+        "numpy": runtime.NUMPY.file,
+        "missing": missing,
+    }
     scripts = map(asset, ["player.js", *SCOPE_SCRIPTS, "record.js", "try-sound.js", "try.js"])
     page = jinja2.Template(asset("try.html"), autoescape=True)
     for name, text in {
