@@ -1,11 +1,12 @@
 """Excerpts of the real recordings, and Markdown tables of what was measured on them."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import sparsekit as sk
 
@@ -37,6 +38,24 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     for row in (header, ["---"] * len(header), *rows):
         cells = (f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row)
         print("|", " | ".join(cells), "|", flush=True)
+
+
+def print_summary(title: str, summary: pd.DataFrame) -> None:
+    print(f"\n### {title}\n\n{sk.study.to_markdown(summary)}", end="", flush=True)
+
+
+def print_leads(table: pd.DataFrame, ours: Collection[str]) -> None:
+    """At each level, our methods' paired leads on whichever other has the highest mean."""
+    means = sk.study.sweep_summary(table)
+    rivals = means[~means["variant"].isin(ours)]
+    tests = []
+    for level, rival in rivals.loc[
+        rivals.groupby("level")["mean"].idxmax(), ["level", "variant"]
+    ].values:
+        chosen = table[(table["level"] == level) & table["variant"].isin([*ours, rival])]
+        tests.append(sk.study.paired_tests(chosen, baseline=rival))
+    leads = pd.concat(tests, ignore_index=True).drop(columns=["p_wilcoxon", "p_holm"])
+    print_summary("Leads on the strongest rival, in dB", leads)
 
 
 def run_parts(parts: Mapping[str, Callable[[], object]], names: Sequence[str]) -> None:

@@ -1,47 +1,49 @@
 """The quality of `auto` and `best` beside the published results, and what each ingredient gains.
 
-Run ``python -m benchmarks.declipping [music] [speech] [unseen] [ingredients]`` with SPARSEKIT_DATA
-set. The clipping is found by the library, as it is for a user.
+Run ``python -m benchmarks.declipping [held-out] [music] [speech] [unseen] [ingredients]`` with
+SPARSEKIT_DATA set. The clipping is found by the library, as it is for a user.
 """
 
-import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import sparsekit as sk
-from benchmarks._excerpts import Excerpt, excerpts, print_table, run_parts
+from benchmarks._excerpts import (
+    Excerpt,
+    excerpts,
+    print_leads,
+    print_summary,
+    print_table,
+    run_parts,
+)
+from sparsekit.study import benchmark, sweep, sweep_summary
 
 OURS = ("auto", "best")
-PUBLISHED = ("clipped", "a-spade", "ista-pew", "nmf", "weighted-l1")
+HELD_OUT_LEVELS = {"survey-music": [3, 10], "speech": [5]}
+# Those that lead in the survey or in the framework's papers. Quick forms keep the cost down.
+RIVALS = ("a-spade", "plain-cosparse")
+QUICK_RIVALS = (*RIVALS, "s-spade", "ista-pew", "social-cosparse", "weighted-l1")
 
 
-def beside_published(corpus: str) -> None:
-    folder = Path(os.environ.get("SPARSEKIT_DATA", ""), corpus)
-    if not (folder / "published.csv").is_file():
-        sys.exit(f"set SPARSEKIT_DATA to the folder that holds {corpus}/ (see docs/data.md)")
-    published = pd.read_csv(folder / "published.csv")
-    present = published["file"].map(lambda name: (folder / name).is_file())
-    published = published[present & published["method"].isin(PUBLISHED)]
-    rows = []
-    for name, level in published[["file", "input_sdr"]].drop_duplicates().to_numpy():
-        x, sr = sk.load(folder / name)
-        y = sk.clip(x, sdr=level)
-        for method in OURS:
-            audio = sk.declip(y, sr, method, progress=False).audio
-            grade = sk.metrics.peaq(x, audio, sr) if "peaq_odg" in published else np.nan
-            rows.append((name, level, f"`{method}`", sk.sdr_gain(x, y, audio), grade))
-    ours = pd.DataFrame(rows, columns=["file", "input_sdr", "method", "delta_sdr", "peaq_odg"])
-    table = pd.concat([published.assign(method=published["method"] + ", published"), ours])
-    for score, title in (("delta_sdr", "ΔSDR in dB"), ("peaq_odg", "PEAQ grade")):
-        if score in published:
-            means = table.pivot_table(score, "method", "input_sdr", sort=False)
-            header = ["Input SDR (dB)", *map(str, means.columns), "Mean"]
-            lines = [[m, *(f"{v:.2f}" for v in (*row, row.mean()))] for m, row in means.iterrows()]
-            print_table(f"{corpus.capitalize()}: mean {title}", header, lines)
+def beside_published(name: str, **selection: Any) -> None:
+    measures = ["peaq"] if name == "survey-music" else []
+    table = benchmark(name, OURS, blind=True, measures=measures, **selection)
+    print(f"\n{name}: {', '.join(table['file'].unique())}")
+    for score in ("sdr_gain", *measures):
+        print_summary(f"{name}: mean {score}", sweep_summary(table, score))
+    print_leads(table.assign(level="all"), OURS)
+
+
+def held_out() -> None:
+    """The halves that we did not tune on: those whose results do not ship with the package."""
+    for name, levels in HELD_OUT_LEVELS.items():
+        if files := sorted({*benchmark(name)["file"]} - {*benchmark(name, data="")["file"]}):
+            beside_published(name, files=files, levels=levels)
+        else:
+            print(f"\nThe other half of {name} is not here: python -m data_scripts.fetch gets it.")
 
 
 def _mean_gain(sounds: Sequence[Excerpt], level: float, method: str, **options: object) -> float:
@@ -55,13 +57,13 @@ def _mean_gain(sounds: Sequence[Excerpt], level: float, method: str, **options: 
 
 def unseen() -> None:
     """The librosa recordings that played no part in choosing the constants."""
-    names, levels = ("trumpet", "robin", "libri1", "libri2", "libri3"), (3, 10, 20)
-    sounds = [Excerpt(name, *sk.example(name, sr=22050)) for name in names]
-    rows = [
-        [f"`{method}`", *(_mean_gain(sounds, level, method) for level in levels)]
-        for method in ("a-spade", "ista-pew", *OURS)
-    ]
-    print_table("Unseen recordings: mean ΔSDR in dB", ["Input SDR (dB)", *map(str, levels)], rows)
+    names = "trumpet", "robin", "libri1", "libri2", "libri3"
+    methods: dict[str, Any] = {name: name for name in (*OURS, *RIVALS)}
+    methods |= {f"{name}, quick": (name, {"quick": True}) for name in QUICK_RIVALS}
+    files = {name: sk.example(name, sr=22050) for name in names}
+    table = sweep(files, task="declip", methods=methods, levels=[3, 10, 20], blind=True)
+    print_summary("Unseen recordings: mean ΔSDR in dB", sweep_summary(table))
+    print_leads(table, OURS)
 
 
 def ingredients() -> None:
@@ -81,7 +83,8 @@ def ingredients() -> None:
 
 def main(argv: Sequence[str] = ()) -> None:
     parts = {
-        "music": lambda: beside_published("music"),
+        "held-out": held_out,
+        "music": lambda: beside_published("survey-music"),
         "speech": lambda: beside_published("speech"),
         "unseen": unseen,
         "ingredients": ingredients,

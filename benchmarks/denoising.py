@@ -2,6 +2,7 @@
 
 Run ``python -m benchmarks.denoising`` with SPARSEKIT_DATA set. A peer that is not installed is
 left out. Gains are mean ΔSDR in dB. Name ``rooms`` or ``speed`` to run that part alone.
+``rivals`` compares them with the papers' methods in white noise.
 """
 
 import importlib.util
@@ -17,14 +18,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy.signal
 
 import sparsekit as sk
-from benchmarks._excerpts import Excerpt, excerpts, print_table
+from benchmarks._excerpts import Excerpt, excerpts, print_leads, print_summary, print_table
+from benchmarks.selection import held_out
 from sparsekit.audio.mishaps import coloured_noise
 
 SNRS = (0, 5, 20)
 SAMPLE_SECONDS = 2  # of noise alone, for the methods that can learn from it
+RIVALS = ("plain-cosparse", "social-cosparse", "audascity", "block-threshold")
 SWITCHES = ("multiresolution", "social", "wiener", "local_choice")
 
 
@@ -138,6 +142,26 @@ def white_noise(title: str, sounds: Sequence[Excerpt], *, switches: bool = False
     print_table(f"White noise, {title}", ["", *(f"{snr} dB" for snr in SNRS), "Mean"], rows)
 
 
+def rivals() -> None:
+    """At 5 dB, told σ. A paper's method has its preset for music or for speech."""
+
+    def as_method(denoiser: Denoiser) -> Callable[..., np.ndarray]:
+        return lambda y, sr, sigma: denoiser(Noisy(y, y, sr, sigma, y[:0]))
+
+    ours = "auto", "sure"
+    peers = installed({"afftdn": afftdn, "logmmse": logmmse, "RNNoise": rnnoise})
+    tables = []
+    for kind in ("music", "speech"):
+        methods: dict[str, Any] = {name: as_method(peer) for name, peer in peers.items()}
+        methods |= {name: name for name in ours}
+        methods |= {name: (name, {"preset": kind}) for name in RIVALS}
+        files = {sound.name: (sound.x, sound.sr) for sound in held_out(kind)}
+        tables.append(sk.study.sweep(files, task="denoise", methods=methods, levels=5, workers=1))
+    table = pd.concat(tables, ignore_index=True)
+    print_summary("White noise, beside the rivals: mean ΔSDR in dB", sk.study.sweep_summary(table))
+    print_leads(table, ours)
+
+
 def coloured(sounds: Sequence[Excerpt]) -> None:
     denoisers: dict[str, Denoiser] = {
         "`auto`, blind": partial(auto, told="nothing"),
@@ -243,6 +267,8 @@ def speed(sound: Excerpt) -> None:
 
 
 def main(part: str = "") -> None:
+    if part == "rivals":
+        return rivals()
     if part != "speed":
         rooms()
     if part == "speed":

@@ -1,21 +1,15 @@
 """Inpainting: the published gaps of Mokrý and Rajmic, then speech, 16 kHz and scattered gaps."""
 
 import argparse
-import csv
-import os
-import time
-from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 import sparsekit as sk
-from benchmarks._excerpts import Excerpt, excerpts, print_table
-from benchmarks._timing import timed
+from benchmarks._excerpts import Excerpt, excerpts, print_leads, print_table
 from sparsekit.metrics import gap_sdr
+from sparsekit.study import benchmark
 
-PUBLISHED = {"weighted_l1": "Weighted ℓ1", "a_spain": "A-SPAIN", "janssen": "Janssen"}
 TUNED_ON = ("violin", "guitar")
 OURS: dict[str, dict] = {
     "janssen-gapwise": {"method": "janssen-gapwise"},
@@ -27,54 +21,42 @@ LOOP: dict[str, dict] = {"a-spade": {"method": "a-spade", "frame_ms": 93, "quick
 AUTO_LEAD_DB, BEST_LEAD_DB = 4, 0.5  # on the published Janssen, and on janssen-gapwise
 
 
-def measure(x: np.ndarray, sr: int, mask: np.ndarray, options: dict) -> tuple[float, float]:
-    """The mean SDR inside the gaps, all missing at once, and the CPU time ÷ the duration."""
-    y = np.where(mask, 0, x)
-    audio, seconds = timed(
-        lambda: sk.inpaint(y, sr, mask=mask, threads=1, progress=False, **options).audio,
-        clock=time.process_time,
-    )
-    return gap_sdr(x, audio, mask), seconds * sr / len(x)
+def measure(x: np.ndarray, sr: int, mask: np.ndarray, options: dict) -> float:
+    """The mean SDR inside the gaps, all missing at once."""
+    audio = sk.inpaint(np.where(mask, 0, x), sr, mask=mask, progress=False, **options).audio
+    return gap_sdr(x, audio, mask)
 
 
 def published() -> bool:
-    folder = Path(os.environ.get("SPARSEKIT_DATA", ""), "music")
-    if not (folder / "published-gaps.csv").exists():
-        raise SystemExit(f"No published-gaps.csv in {folder}: set SPARSEKIT_DATA (docs/data.md).")
-    cases = defaultdict(list)
-    with open(folder / "published-gaps.csv", newline="", encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            cases[row["file"], int(row["gap_ms"])].append(row)
+    methods = {
+        label: (call["method"], {name: value for name, value in call.items() if name != "method"})
+        for label, call in OURS.items()
+    }
+    table = benchmark("gaps", methods)
+    held_out = table[~table["file"].str.contains("|".join(TUNED_ON))]
+    groups = {f"{ms:g} ms": rows for ms, rows in table.groupby("level")}
+    groups |= {str(name): rows for name, rows in table.groupby("file")}
+    groups |= {"Not tuned on": held_out, "All": table}
+    means = {title: rows.groupby("variant")["gap_sdr"].mean() for title, rows in groups.items()}
+    variants = table["variant"].unique()
+    rows = [[title, *mean[variants]] for title, mean in means.items()]
+    cost = (table["cpu_seconds"] / table["duration"]).groupby(table["variant"])
+    for title, each in [("mean", cost.mean()), ("most", cost.max())]:
+        rows.append([f"CPU time ÷ duration, {title}", *(f"{each[name]:.2f}" for name in OURS)])
+    print_table("Mean SDR inside the published gaps, in dB", ["Gaps", *variants], rows)
+    print_leads(held_out.assign(level="all, not tuned on"), ["auto", "auto, rounds=0", "best"])
 
-    scores, speeds = [], []
-    for (name, _), gaps in cases.items():
-        x, sr = sk.load(folder / name)
-        mask = np.zeros(len(x), bool)
-        for gap in gaps:
-            mask[int(gap["start"]) :][: int(gap["length"])] = True
-        ours, speed = np.transpose([measure(x, sr, mask, options) for options in OURS.values()])
-        scores.append([*(np.mean([float(g[column]) for g in gaps]) for column in PUBLISHED), *ours])
-        speeds.append(speed)
-
-    table, (names, lengths) = np.array(scores), map(np.array, zip(*cases, strict=True))
-    held_out = np.array([not any(word in name for word in TUNED_ON) for name in names])
-    groups = {f"{ms} ms": lengths == ms for ms in np.unique(lengths)}
-    groups |= {name: names == name for name in np.unique(names)}
-    groups |= {"Not tuned on": held_out, "All": np.ones(len(table), bool)}
-    rows = [[title, *table[chosen].mean(axis=0)] for title, chosen in groups.items()]
-    slowest = np.max(speeds[1:], axis=0)  # the first run loads the compiled code
-    for title, speed in [("mean", np.mean(speeds[1:], axis=0)), ("most", slowest)]:
-        rows.append([f"CPU time ÷ duration, {title}", "", "", "", *(f"{s:.2f}" for s in speed)])
-    header = ["Gaps", *(f"{name}, published" for name in PUBLISHED.values()), *OURS]
-    print_table("Mean SDR inside the published gaps, in dB", header, rows)
-
-    met = slowest[2] < 1
+    met = cost.max()["auto"] < 1
     for title in ("Not tuned on", "All"):
-        _, _, janssen, gapwise, _, auto, best = table[groups[title]].mean(axis=0)
-        met &= auto - janssen >= AUTO_LEAD_DB and best - gapwise >= BEST_LEAD_DB
+        mean = means[title]
+        auto, best = (
+            mean["auto"] - mean["janssen (published)"],
+            mean["best"] - mean["janssen-gapwise"],
+        )
+        met &= auto >= AUTO_LEAD_DB and best >= BEST_LEAD_DB
         print(
-            f"\n{title}: auto leads the published Janssen by {auto - janssen:.2f} dB (target "
-            f"{AUTO_LEAD_DB}); best leads janssen-gapwise by {best - gapwise:.2f} ({BEST_LEAD_DB})."
+            f"\n{title}: auto leads the published Janssen by {auto:.2f} dB (target "
+            f"{AUTO_LEAD_DB}); best leads janssen-gapwise by {best:.2f} ({BEST_LEAD_DB})."
         )
     return bool(met)
 
@@ -101,7 +83,7 @@ def others() -> None:
         for e in group:
             ms = 1000 * np.arange(len(e.x)) / e.sr
             mask = (ms + spacing / 2) % spacing < length
-            scores.append([measure(e.x, e.sr, mask, options)[0] for options in methods.values()])
+            scores.append([measure(e.x, e.sr, mask, options) for options in methods.values()])
         rows.append([kind, f"{length} ms in every {spacing}", *np.mean(scores, axis=0)])
     print_table("Mean SDR inside other gaps, in dB", ["Recordings", "Gaps", *methods], rows)
 

@@ -6,23 +6,21 @@ published one. The whole run takes over an hour of one core, most of it for ISTA
 """
 
 import argparse
-import os
 import sys
-import time
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import sparsekit as sk
+from sparsekit.study import benchmark
 
 TARGET_DB = 0.5
 METHODS = {
     "music": ["a-spade", "s-spade", "ista-ew", "ista-pew", "weighted-l1"],
     "speech": ["a-spade"],
 }
+BENCHMARKS = {"music": "survey-music", "speech": "speech"}
 LEVELS = {"music": [10.0, 20.0], "speech": [5.0, 10.0]}
 FRAME_LENGTH = {"music": 8192, "speech": 2048}
 
@@ -42,68 +40,49 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--levels", type=_levels, help="input SDRs in dB, such as 3,10")
     parser.add_argument("--files", type=_words, help="parts of names, such as piano,p232")
     parser.add_argument("--quick", action="store_true", help="the methods' quick forms")
-    parser.add_argument("--threads", type=int, help="default: all cores")
+    parser.add_argument("--workers", type=int, help="runs at a time; default: all cores")
     return parser
 
 
-def _cases(folder: Path, arguments: argparse.Namespace) -> pd.DataFrame:
-    """The published rows that were asked for and whose recordings are here."""
-    if not (folder / "published.csv").is_file():
-        sys.exit(f"set SPARSEKIT_DATA to the folder that holds {folder.name}/ (see docs/data.md)")
-    rows = pd.read_csv(folder / "published.csv")
-    wanted = [
-        (folder / name).is_file() and any(part in name for part in arguments.files or [""])
-        for name in rows["file"]
-    ]
+def _compared(corpus: str, arguments: argparse.Namespace) -> list[pd.DataFrame]:
+    """Each run beside its published gain, if anything was published of what was asked for."""
+    known = benchmark(BENCHMARKS[corpus])
     ours = [method.name for method in sk.methods.list_methods("declip")]
-    return rows[
-        rows["method"].isin(set(arguments.methods or METHODS[folder.name]) & set(ours))
-        & rows["input_sdr"].isin(arguments.levels or LEVELS[folder.name])
-        & np.array(wanted)
-    ].sort_values(["method", "input_sdr", "file"])
-
-
-def _measure(path: Path, method: str, level: float, **options: Any) -> tuple[float, float]:
-    """The gain in SDR, and CPU time ÷ duration."""
-    x, sr = sk.load(path)
-    y = sk.clip(x, sdr=level)
-    # The survey's matching pursuit has short frames of its own.
-    frames: dict[str, Any] = (
-        {} if method == "c-omp" else {"frame_length": FRAME_LENGTH[path.parent.name]}
-    )
-    started = time.process_time()
-    restored = sk.declip(
-        y, sr, method, preset="survey", level=float(np.abs(y).max()),
-        progress=False, **frames, **options,
-    )  # fmt: skip
-    return sk.sdr_gain(x, y, restored.audio), (time.process_time() - started) * sr / len(x)
+    methods: dict[str, Any] = {}
+    for name in arguments.methods or METHODS[corpus]:
+        if name in ours and f"{name} (published)" in known["variant"].values:
+            # The survey's matching pursuit has short frames of its own.
+            frames = {} if name == "c-omp" else {"frame_length": FRAME_LENGTH[corpus]}
+            methods[name] = name, {"preset": "survey", "quick": arguments.quick, **frames}
+    levels = [each for each in arguments.levels or LEVELS[corpus] if each in known["level"].values]
+    files = [
+        f for f in known["file"].unique() if any(part in f for part in arguments.files or [""])
+    ]
+    if not (methods and levels and files):
+        return []
+    selection: dict[str, Any] = {"files": files, "levels": levels, "published": list(methods)}
+    table = benchmark(BENCHMARKS[corpus], methods, workers=arguments.workers, **selection)
+    table["method"] = table["method"].str.removesuffix(" (published)")
+    table = table.set_index(["method", "level", "file"]).sort_index()
+    runs, published = table[table["published_in"] == ""], table[table["published_in"] != ""]
+    columns = {"published": published["sdr_gain"], "ours": runs["sdr_gain"]}
+    columns["difference"] = runs["sdr_gain"] - published["sdr_gain"]
+    columns["CPU ÷ duration"] = runs["cpu_seconds"] / runs["duration"]
+    return [pd.concat({corpus: pd.DataFrame(columns)}, names=["corpus"])]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
-    data = Path(os.environ.get("SPARSEKIT_DATA", ""))
     corpora = [arguments.corpus] if arguments.corpus else list(METHODS)
-    cases = [(c, row) for c in corpora for row in _cases(data / c, arguments).to_dict("records")]
-    if not cases:
+    parts = [part for corpus in corpora for part in _compared(corpus, arguments)]
+    if not parts:
         sys.exit("nothing was published for these methods, levels and files")
+    table = pd.concat(parts)
+    print(table.round(2).to_string())
 
-    print(f"{'method':11} input {'file':24} published    ours difference  CPU ÷ duration")
-    results = []
-    for corpus, row in cases:
-        method, level, name = row["method"], row["input_sdr"], row["file"]
-        options = {"threads": arguments.threads, "quick": arguments.quick}
-        gain, cost = _measure(data / corpus / name, method, level, **options)
-        difference = gain - row["delta_sdr"]
-        results.append((corpus, method, level, row["delta_sdr"], gain, abs(difference)))
-        print(
-            f"{method:11} {level:5g} {name:24} {row['delta_sdr']:9.2f} {gain:7.2f} "
-            f"{difference:+10.2f} {cost:15.1f}{'  MISSED' * int(abs(difference) > TARGET_DB)}",
-            flush=True,
-        )
-
-    keys = ["corpus", "method", "input"]
-    table = pd.DataFrame(results, columns=[*keys, "published", "ours", "worst"])
-    summary = table.groupby(keys).agg({"published": "mean", "ours": "mean", "worst": "max"})
+    table["worst"] = table["difference"].abs()
+    means = {"published": "mean", "ours": "mean", "worst": "max"}
+    summary = table.groupby(["corpus", "method", "level"]).agg(means)
     print(f"\nMean gains and the largest difference in a file, in dB\n{summary.round(2)}")
     met = int((table["worst"] <= TARGET_DB).sum())
     print(f"\n{met} of {len(table)} are within {TARGET_DB} dB")
