@@ -93,8 +93,10 @@ class Checker:
                 before = self.run(self.cells[last])
             for each in dict.fromkeys([cell, *rerun]):
                 printed, value = self.run(sources[each])
-        now = printed if before[1] is None else looks(value)
-        assert now != (before[0] or looks(before[1])), f"{new!r} changes nothing in {last}"
+        now = printed if value is None else looks(value)
+        assert now != (before[0] if before[1] is None else looks(before[1])), (
+            f"{new!r} changes nothing in {last}"
+        )
         return value.view if isinstance(value, lab.Live) else value
 
     def paste_solution(self, call):

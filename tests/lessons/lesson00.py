@@ -1,5 +1,7 @@
 # ruff: noqa: F821
 # %% cell-05
+import tempfile
+
 removed = 1 - 10 ** ((before - after) / 10)
 claim("Most of the error's energy is gone", removed > 0.6, 100 * removed, "%")
 claim("The good samples are untouched", (r.audio == damaged)[~r.clipping.mask])
@@ -18,5 +20,8 @@ claim("Without the projection, silence is left", after == 0, after, "dB")
 edit("cell-11", "0.93 * mu", "0.5 * mu")
 
 # %% cell-15
-stereo = "y, sr = np.stack([damaged[:9000], damaged[9000:18000]]), 44100"
-edit("own-file", "y, sr = damaged, music.sr", stereo, rerun=["cell-05", "8b532f0f", "own-file"])
+with tempfile.TemporaryDirectory() as folder:
+    file = f"{folder}/take.wav"
+    sk.save(file, np.stack([damaged[:9000], damaged[9000:18000]]), 44100)
+    own = edit("own-file", '""', repr(file), rerun=["cell-05", "8b532f0f", "own-file"])
+claim("A stereo file of one's own is restored, and later cells run", own.audio.shape == (2, 9000))

@@ -23,16 +23,16 @@ for rule in (lambda r: -by_entropy(r), lambda r: -np.abs(r).max(), lambda r: np.
 # %% verdict
 *recorded, built = (baselines(run, by_entropy) for run in runs.values())
 edge = np.mean([s["Criterion"] - s["Random choice"] for s in recorded])
-claim("On recordings the entropy hardly leads a random choice", edge < 0.4, edge, "dB")
+claim("On recordings the entropy does not lead a random choice", edge < 0, edge, "dB")
 claim("On the synthetic sound it leads", built["Criterion"] > built["Random choice"], built, "dB")
 leads = [s["Criterion"] - s["Best fixed"] for s in (*recorded, built)]
-claim("It has no real lead on the best fixed pattern", max(leads) < 0.3, leads, "dB")
+claim("It trails the best fixed pattern", max(leads) < 0, leads, "dB")
 heard = [
     sk.sdr(run.sound.x, assemble(run.finals, choose(run.residuals, by_entropy), len(run.y)))
     - max(sk.sdr(run.sound.x, assemble(run.finals, k, len(run.y))) for k in range(6))
     for run in runs.values()
 ]
-claim("Nor has it after the overlap-add", max(heard) < 0.3, heard, "dB")
+claim("After the overlap-add it has no real lead either", max(heard) < 0.3, heard, "dB")
 rooms = [s["Oracle"] - s["Best fixed"] for s in (*recorded, built)]
 claim("The headroom is greatest on the synthetic sound", max(rooms[:-1]) < 0.6 < rooms[-1], rooms)
 

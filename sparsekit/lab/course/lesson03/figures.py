@@ -18,7 +18,7 @@ def music_and_noise(share: float) -> lab.View:
         largest = steps.keep_largest(z, round(share * z.shape[-1]))
         clips |= {name: x, f"{name} from {share:.0%}": gabor.synthesise(largest)}
         kept[name] = np.sum(np.abs(largest) ** 2) / np.sum(np.abs(z) ** 2)
-    text = "They hold {Music:.0%} of the music's energy, and {Noise:.0%} of the noise's."
+    text = "What is kept holds {Music:.0%} of the music's energy, and {Noise:.0%} of the noise's."
     return lab.View(clips=clips, text=text.format(**kept), credit=music.credit, values=kept)
 
 

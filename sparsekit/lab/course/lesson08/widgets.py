@@ -131,7 +131,7 @@ def _trial(outcome: Contest, time: float) -> lab.View:
         {"": label, **{name: f"{v:.3f}" for name, v in zip(names, row, strict=True)}}
         for label, row in rows.items()
     ]
-    text = f"The criterion chooses {names[winner]}. The clean signal would choose {names[best]}."
+    text = f"The criterion chooses {names[winner]}. The oracle would choose {names[best]}."
     return lab.View(figure=fig, text=text, table=table, values={"winner": names[winner]})
 
 
@@ -180,7 +180,7 @@ def _choices(outcome: Contest, scores: dict[str, float], rule: str) -> lab.View:
     edges, rows = first + step * np.arange(excess.shape[1] + 1), np.arange(count + 1) - 0.5
     mesh = strip.pcolormesh(edges, rows, excess, cmap="Oranges", vmin=0, vmax=3)
     ring = {"markerfacecolor": "none", "markersize": 12, "color": lab.COLOURS["clean"]}
-    strip.plot(times, outcome.by_oracle, "o", label="Chosen by the clean signal", **ring)
+    strip.plot(times, outcome.by_oracle, "o", label="Chosen by the oracle", **ring)
     strip.plot(times, outcome.by_entropy, "o", label=f"Chosen by the {rule.lower()}", markersize=6)
     strip.set_yticks(range(count), outcome.names)
     strip.set(xlabel="Time (s)", xlim=(0, len(sound.x) / SR), ylim=(count - 0.5, -1.7))
