@@ -4,9 +4,11 @@
 
 Each slider is put at both ends and in the middle, with the other controls at their defaults.
 The figure is the CPU time of the slowest of the three, from the change to the encoded picture.
+It leaves out Python's garbage collector, whose occasional pause would fall on a slider at random.
 """
 
 import contextlib
+import gc
 import io
 import sys
 import time
@@ -46,9 +48,12 @@ def positions(control: Any) -> list[Any]:
 
 
 def seconds(live: lab.Live, name: str, value: Any) -> float:
+    gc.disable()
     started = time.process_time()
     live.set(**{name: value})
-    return time.process_time() - started
+    taken = time.process_time() - started
+    gc.enable()
+    return taken
 
 
 def main(numbers: list[str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import sparsekit as sk
 from sparsekit import lab, steps
 from sparsekit.lab._contracts import like
+from sparsekit.lab._glance import glance
 from sparsekit.lab._notches import notched_slider
 from sparsekit.lab._readers_code import takes
 
@@ -37,15 +38,22 @@ def own_voice(restore: Callable = _restore) -> lab.Live:
     return lab.Live(own_voice_view, restore=restore, take=recorder)
 
 
-def restoration_view(*, role: str, damage: str, sdr: int, restore: Callable = _restore) -> lab.View:
+def restoration_view(
+    *,
+    role: str,
+    damage: str,
+    sdr: int,
+    restore: Callable = _restore,
+    progress: Callable | None = None,
+) -> lab.View:
     sound = lab.sound(role, seconds=_SECONDS)
     if damage == "clipping":
         y = sk.clip(sound.x, sdr=sdr)
         restored = restore(y, sound.sr)
     else:
         y = sk.add_noise(sound.x, snr=sdr, seed=0)
-        restored = sk.denoise(y, sound.sr, progress=False).audio
-    return lab.before_after(y, restored, sound.sr, clean=sound.x, credit=sound.credit)
+        restored = sk.denoise(y, sound.sr, progress=progress or False).audio
+    return glance(sound, y, restored)
 
 
 @takes(restore=like(real=True))
@@ -75,7 +83,7 @@ def loop_view(*, role: str, start: float, rounds: int, declip: Callable = _take_
     x, y = sound.x, sk.clip(sound.x, sdr=5)
     lower, upper = np.where(x < y, -np.inf, y), np.where(x > y, np.inf, y)
     restored = declip(y, lower, upper, start, rounds)
-    return lab.before_after(y, restored, sound.sr, clean=x, credit=sound.credit)
+    return glance(sound, y, restored)
 
 
 @takes(declip=like(real=True))
@@ -86,5 +94,5 @@ def loop(declip: Callable = _take_turns) -> lab.Live:
         declip=declip,
         role=lab.sound_menu(),
         start=notched_slider("First μ / strongest", (0, 0.0001, 0.001, 0.01, 0.03, 0.1, 0.3, 1), 1),
-        rounds=lab.slider("Iterations", 0, 120, 80, step=5),
+        rounds=lab.slider("Iterations", 0, 100, 80, step=5),
     )

@@ -67,7 +67,7 @@ def sigma_for_snr(answer: Callable) -> str:
 @exercise(
     "The SDR rises steadily with the level, so you can use bisection.",
     "Start from `low, high = 0, np.abs(x).max()`. Clip at the middle and measure with `sk.sdr`.",
-    "If the SDR is too low, the level is too low: move `low` up. Forty rounds are plenty.",
+    "If the SDR is too low, the level is too low: move `low` up. Forty halvings are plenty.",
 )
 def level_for_sdr(answer: Callable) -> str:
     shape = np.random.default_rng(1).laplace(size=2000)

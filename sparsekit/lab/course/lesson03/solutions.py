@@ -35,6 +35,8 @@ def null_component(A: np.ndarray, z: np.ndarray) -> np.ndarray:
     return z - A @ (A.conj().T @ z)
 
 
+silent_part = null_component  # as released lessons call it
+
 MISTAKES = {
     "energy_share": [
         (lambda z, k: energy_share(np.sqrt(np.abs(z)), k), "square"),

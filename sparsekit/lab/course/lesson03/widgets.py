@@ -196,7 +196,8 @@ def one_frame_view(
     fig, axes = lab.figure("sc;ac", height=3.9, width_ratios=[2, 1])
     values = {}
     for (model, stack), ax in zip(models.items(), (axes["s"], axes["a"]), strict=True):
-        curve = [sk.sdr(frame, approximation) for approximation in dft.synthesise(stack)]
+        errors = np.linalg.norm(dft.synthesise(stack) - frame, axis=1)
+        curve = decibels(np.linalg.norm(frame)) - decibels(errors)
         used, colour = np.flatnonzero(stack[k - 1]), COLOURS[model]
         level = decibels(stack[k - 1, used]) - top
         ax.plot(hertz, decibels(z) - top, color="#bbbbbb", linewidth=0.9, label="Ax")
@@ -211,6 +212,8 @@ def one_frame_view(
     axes["a"].set_xlabel("Frequency (Hz)")
     axes["c"].set(title="Approximation", xlabel="Coefficients k", ylabel="SDR (dB)", ylim=(0, None))
     axes["c"].legend(loc="upper left")
+    for ax in axes.values():
+        ax.locator_params(nbins=4)  # ticks are slow to draw
     text = "SDR of the frame: {Synthesis:.1f} dB by synthesis, {Analysis:.1f} dB by analysis."
     return lab.View(figure=fig, text=text.format(**values), values=values)
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import sparsekit as sk
 from sparsekit import lab, solvers, steps
 from sparsekit.lab._contracts import like, shaped
+from sparsekit.lab._glance import glance
 from sparsekit.lab._notches import notched_slider
 from sparsekit.lab._one_frame import FramePairs, decibels
 from sparsekit.lab._readers_code import takes
@@ -152,15 +153,13 @@ def scrubber_view(
     )
     total, sr = len(run.sdr), lab.sound(role).sr
     i = min(iteration, total) - 1
-    fig, axes = lab.figure("wwwccc;rrmmss", height=4.3, height_ratios=[1.9, 1])
-    _place(fig, bottom=0.1, top=0.94, hspace=0.55, wspace=0.75)
+    fig, axes = lab.figure("wc;rs", height=4.3, height_ratios=[1.9, 1])
+    _place(fig, bottom=0.1, top=0.94, hspace=0.55, wspace=0.22)
     _draw_waveform(axes["w"], case, run, i, sr)
     _draw_coefficients(axes["c"], case, run, i, sr)
 
-    counts = shrinkage == "largest"
     curves = {
         "r": (run.residual, "Relative residual", "‖MW − Z‖ / ‖MW‖"),
-        "m": (run.mu, "Strength μ", "Dropped" if counts else "Threshold"),
         "s": (run.sdr, "SDR (unknown to the loop)", "SDR (dB)"),
     }
     for key, (curve, title, unit) in curves.items():
@@ -228,7 +227,7 @@ def hurry_view(
         audio, counts = r.audio, r.iterations[r.iterations > 0]
     iterations = float(counts.mean())
     text = f"A frame took {iterations:.0f} iterations on average."
-    view = lab.before_after(y, audio, sr, clean=x, credit=sound.credit, text=text)
+    view = glance(sound, y, audio, text=text, spectra=False)
     view.values["iterations"] = iterations
     return view
 
@@ -297,6 +296,7 @@ def _draw_waveform(ax: Axes, case: history.Problem, run: history.History, i: int
     reach = 1.25 * max(np.abs(case.clean[middle]).max(), np.abs(case.damaged[middle]).max())
     ax.set(title="The middle of the frame", xlabel="Time in the frame (ms)", ylabel="Amplitude")
     ax.set(xlim=(times[0], times[-1]), ylim=(-reach, 1.6 * reach))
+    ax.locator_params(nbins=3)
     ax.legend(loc="upper center", ncols=2, borderaxespad=0)
 
 
@@ -312,5 +312,5 @@ def _draw_coefficients(
     level = decibels(run.z[i, kept]) - top
     ax.plot(kilohertz[kept], level, "o", color=_SPARSE, markersize=3, label="Sparse, Z")
     ax.set(title="Its coefficients", xlabel="Frequency (kHz)", ylabel="Level (dB)")
-    ax.set(xlim=(0, 3), ylim=(-65, 18))
+    ax.set(xlim=(0, 3), ylim=(-65, 18), xticks=[0, 1, 2, 3])
     ax.legend(loc="upper right", ncols=3, borderaxespad=0, columnspacing=1)

@@ -143,10 +143,12 @@ def declipping_view(
     x, y = sound.x, sk.clip(sound.x, sdr=10)
     restored = _declip(x, y, steps.make_patterns(span)[name], pew, progress)
     alone = _alone(role, library=pew is None)
-    fig, axes = lab.figure(1, 3, height=2.9)
+    fig, axes = lab.figure(1, 2, height=2.9)
     clips = {"Clean": x, "Clipped": y, "Restored": restored, "Error": restored - x}
-    shown = {"Clipped": y, "Its error": y - x, "The error that is left": restored - x}
+    shown = {"The error of clipping": y - x, "The error that is left": restored - x}
     lab.spectrograms(axes, shown, sound.sr, top=-5)
+    for ax in axes:
+        ax.locator_params(nbins=3)  # ticks are slow to draw
     before, after = sk.sdr(x, y), sk.sdr(x, restored)
     text = f"The SDR improves by {after - before:.1f} dB, and by {alone:.1f} dB with no neighbours."
     values = {"before": before, "after": after, "gain": after - before, "alone": alone}
@@ -178,7 +180,7 @@ def _declip(
     if pew is None:
         options: dict = {"stretch_ms": 2000, "alpha": 0.95, "progress": progress or False}
         return sk.declip(y, 16000, "social-cosparse", pattern=pattern, **options).audio
-    window, dft, iterations = steps.make_window("hamming", 1024), steps.DFT(1024, 2), 55
+    window, dft, iterations = steps.make_window("hamming", 1024), steps.DFT(1024, 2), 50
     frames = FramePairs.of(x, y, window)
     block = np.arange(len(frames.clipped))[None]
     z = dft.analyse(frames.clipped[block])
