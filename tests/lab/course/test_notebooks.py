@@ -69,11 +69,8 @@ def test_claims_are_checked_and_never_stop_a_reader(path):
     assert not [ast.unparse(node) for node in code_nodes(path) if isinstance(node, ast.Assert)]
     assert not calls_of(path, "np.testing."), "use a claim"
     checks = FOLDER.parent / f"tests/lessons/lesson{number_of(path)}.py"
-    if checks.exists():
-        assert "claim(" in checks.read_text("utf-8"), "no claim is checked"
-        assert not calls_of(path, "lab.claim"), f"claims belong in {checks.name}"
-    else:
-        assert calls_of(path, "lab.claim"), "no claim is checked"
+    assert "claim(" in checks.read_text("utf-8"), "no claim is checked"
+    assert not calls_of(path, "lab.claim"), f"claims belong in {checks.name}"
 
 
 @each_lesson

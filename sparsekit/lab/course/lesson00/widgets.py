@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def _damage_of(take: lab.Sound) -> str:
 
 @takes(restore=like(real=True))
 def own_voice(restore: Callable = _restore) -> lab.Live:
-    recorder, speech = lab.Recorder(seconds=5), lab.sound("speech", seconds=0.5)
+    recorder: Any = lab.Recorder(seconds=5)
+    speech = lab.sound("speech", seconds=0.5)  # the takes that the tests try
     recorder.extremes = (speech, replace(speech, x=np.clip(4 * speech.x, -1, 1)))
     return lab.Live(own_voice_view, restore=restore, take=recorder)
 

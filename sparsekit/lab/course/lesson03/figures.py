@@ -12,7 +12,8 @@ def music_and_noise(share: float) -> lab.View:
     """Both, beside what is left with this share of each frame's coefficients."""
     music = lab.sound("music", seconds=3)
     noise = np.random.default_rng(0).normal(0, music.x.std() / 2, len(music.x))
-    gabor, clips, kept = stft(len(noise)), {}, {}
+    gabor, kept = stft(len(noise)), {}
+    clips: dict[str, np.ndarray] = {}
     for name, x in {"Music": music.x, "Noise": noise}.items():
         z = gabor.analyse(x)
         largest = steps.keep_largest(z, round(share * z.shape[-1]))
