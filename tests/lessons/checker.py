@@ -91,7 +91,7 @@ class Checker:
             before = "", self.shown[self.cells[last]]
             if before[1] is None:
                 before = self.run(self.cells[last])
-            for each in dict.fromkeys([cell, *rerun]):
+            for each in rerun if rerun[:1] == [cell] else [cell, *rerun]:
                 printed, value = self.run(sources[each])
         now = printed if value is None else looks(value)
         assert now != (before[0] if before[1] is None else looks(before[1])), (
