@@ -98,8 +98,9 @@ def _fit(figure: Figure, width: float) -> None:
             line.set_markersize(min(line.get_markersize(), _MARKER))
     height = rows * min(_SHAPE * width / columns + _MARGIN * (columns > 1), _TALLEST)
     figure.set_size_inches(width, height)
-    if figure.get_layout_engine() is None and len(figure.axes) <= rows * columns:
-        figure.set_layout_engine("constrained")
+    if figure.get_layout_engine() is None:
+        # Once a colour bar is there, matplotlib allows only the older way of making room.
+        figure.set_layout_engine("tight" if len(figure.axes) > rows * columns else "constrained")
     if beside:
         figure.set_figheight(height + _legend_below(figure, beside))
     figure.draw_without_rendering()
@@ -122,7 +123,7 @@ def _take_legends(figure: Figure) -> dict[str, Any]:
         for ax in figure.axes
         if (legend := ax.get_legend()) and legend.get_window_extent().x0 >= ax.bbox.x1
     ]
-    entries = {}
+    entries: dict[str, Any] = {}
     for legend in [*outside, *figure.legends]:
         labels = [text.get_text() for text in legend.get_texts()]
         entries |= dict(zip(labels, legend.legend_handles, strict=True))

@@ -13,7 +13,7 @@ lazy import pandas as pd
 from sparsekit._checks import as_integer, one_of
 from sparsekit.errors import SparsekitError
 
-_ESTIMATES = "mean", "difference", "accuracy"  # the column that `low` and `high` belong to
+_ESTIMATES = "mean", "difference", "accuracy", "ours"  # the column that `low` and `high` belong to
 _ACROSS = "level", "features"  # means get a column for each value of these
 _COUNTS = "files", "recordings"
 _COSTS = "seconds", "cpu_seconds", "time_ratio", "iterations"  # of which less is better
@@ -145,6 +145,8 @@ def _layout(summary: pd.DataFrame, decimals: int, best: str | None) -> _Layout:
         frame.columns = [" ".join(map(str, parts)).strip() for parts in frame.columns]
     if not frame.columns.is_unique:
         raise SparsekitError("two columns of the summary have the same name")
+    if "verdict" in frame:  # claims do not compete, and each file's value is too much to print
+        frame, best = frame.drop(columns="values", errors="ignore"), None
 
     cells = {name: _column(name, frame[name], decimals) for name in frame}
     is_numeric = {name: pd.api.types.is_numeric_dtype(frame[name]) for name in frame}

@@ -79,7 +79,7 @@ def plot_sweep(
         own = summary[summary["variant"] == variant]
         style = _style(index)
         if np.isinf(own["level"]).all():
-            dashed = style | {"dashes": style["dashes"] or (2, 2)}
+            dashed: Any = style | {"dashes": style["dashes"] or (2, 2)}
             lines.append(ax.axhline(own["mean"].iloc[0], **dashed))
             continue
         line = ax.errorbar(

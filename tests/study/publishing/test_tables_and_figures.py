@@ -63,6 +63,12 @@ def test_an_interval_that_is_cut_off_is_given_by_its_ends():
     assert "95 (80 to 100)" in study.to_markdown(summary, decimals=0)
 
 
+def test_claims_get_their_intervals_and_no_winner():
+    claims = pd.DataFrame({"ours": [1.0, 2.0], "verdict": "holds", "values": [{}, {}]})
+    claims = claims.assign(low=claims.ours - 1, high=claims.ours + 1)
+    assert cells(study.to_markdown(claims))[3] == ["2.00 ± 1.00", "holds"]
+
+
 def test_what_is_no_summary_is_refused(table):
     for given in (table, table[:0], [1]):
         with pytest.raises(SparsekitError, match="sweep_summary"):
@@ -108,6 +114,16 @@ def test_a_figure_fits_its_column_with_no_type_3_font(table, tmp_path, width, po
     assert matplotlib.rcParams["pdf.fonttype"] == 3
     with pytest.raises(SparsekitError, match="exists already"):
         study.save_figure(ax, tmp_path / "a.pdf")
+
+
+def test_a_figure_of_ones_own_keeps_its_labels_beside_a_colour_bar(tmp_path):
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    left.set_xlabel("Time (s)")
+    figure.colorbar(right.imshow(np.eye(4)), label="dB")
+    study.save_figure(figure, tmp_path / "a.svg")
+    drawn = figure.get_tightbbox()
+    assert drawn.y0 >= 0 and drawn.x1 <= 3.5
 
 
 def test_lines_differ_by_more_than_their_colour():
