@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import soxr
 
 import sparsekit as sk
 from benchmarks._excerpts import Excerpt, excerpts, print_table
 from benchmarks._timing import timed
+from sparsekit.audio import mishaps
 
 TARGET_DB = 0.5  # above the plain recipe, at 6 bits
 TUNED_ON = ("violin", "guitar", "Vibe_Ace", "Hungarian", "198-209", "p232_030", "clip-02")
@@ -46,12 +48,39 @@ def measure(excerpt: Excerpt, bits: int) -> tuple[float, float, float]:
     return sk.sdr_gain(x, y, plain), sk.sdr_gain(x, y, auto), seconds * sr / len(x)
 
 
+def processed(x: np.ndarray, sr: int) -> Iterator[tuple[str, np.ndarray, np.ndarray, int]]:
+    """8-bit audio whose grid was blurred afterwards: (kind, reference, recording, rate)."""
+    y = sk.quantize(x, bits=8)
+    yield "Dithered to 16 bits", x, mishaps.dither(y, seed=0), sr
+    fade = np.minimum(np.linspace(4, 0, len(x)), 1)
+    yield "Faded out over the last quarter", fade * x, fade * y, sr
+    yield "Faded by 15 dB throughout", mishaps.fade(x), mishaps.fade(y), sr
+    rate = 44100 if sr == 48000 else 48000
+    yield "Resampled", soxr.resample(x, sr, rate), soxr.resample(y, sr, rate), rate
+    yield "Saved as MP3", x, mishaps.through_codec(y, sr), sr
+
+
+def afterwards(sounds: list[Excerpt]) -> None:
+    gains: dict[str, list[list[float]]] = {}
+    for sound in sounds:
+        for kind, x, y, sr in processed(sound.x, sound.sr):
+            results = sk.denoise(y, sr, threads=1), sk.dequantize(y, sr, bits=8, threads=1)
+            gains.setdefault(kind, []).append([sk.sdr_gain(x, y, r.audio) for r in results])
+    rows = [[kind, *np.ravel([np.mean(g, 0), np.min(g, 0)], "F")] for kind, g in gains.items()]
+    header = ["Afterwards", "denoise: mean", "lowest", "bits=8: mean", "lowest"]
+    print_table(f"Gain in SDR on {len(sounds)} recordings of 8 bits, in dB", header, rows)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bits", type=int, nargs="+", default=[2, 4, 6, 8, 10, 12])
     parser.add_argument("--seconds", type=float, default=3)
+    parser.add_argument("--afterwards", action="store_true", help="8 bits, processed further")
     arguments = parser.parse_args()
     groups = dict(held_out(arguments.seconds))
+    if arguments.afterwards:
+        afterwards([sound for group in groups.values() for sound in group[:2]])
+        return 0
     depths, rows, met = sorted({6, *arguments.bits}), [], True
     for bits in depths:
         found = {title: np.array([measure(e, bits) for e in g]) for title, g in groups.items()}

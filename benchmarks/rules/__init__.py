@@ -42,6 +42,14 @@ class Case:
         )
 
 
+class Exact(Case):
+    """A clean recording that counts as harmed if it is changed at all."""
+
+    def score(self, restored: np.ndarray) -> float:
+        changed = not np.array_equal(self.y, restored)
+        return min(super().score(restored), UNHARMED - 2 * HARM * changed)
+
+
 @dataclass(frozen=True)
 class Suite:
     """The rules of one detector, and how to try them."""

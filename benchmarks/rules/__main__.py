@@ -38,9 +38,19 @@ def main() -> None:
         rows.append(["All, against doing nothing", *rules.verdict(cases, full, _as_is(cases))])
         clean = np.array([case.truth is None for case in cases])
         print_table(f"{detector}: {sum(~clean)} damaged, {sum(clean)} clean", HEADER, rows)
+        _print_gains(cases, full - _as_is(cases))
         for case, harmed in zip(cases, full < _as_is(cases) - rules.HARM, strict=True):
             if harmed:
                 print(f"Harmed with all rules on: {case.name} ({case.kind})")
+
+
+def _print_gains(cases: list[rules.Case], gains: np.ndarray) -> None:
+    by_kind: dict[str, list[float]] = {}
+    for case, gain in zip(cases, gains, strict=True):
+        if case.truth is not None:
+            by_kind.setdefault(case.kind, []).append(gain)
+    rows = [[kind, np.mean(values), min(values)] for kind, values in by_kind.items()]
+    print_table("With all rules", ["Recording", "Mean gain", "Lowest gain"], rows)
 
 
 def _as_is(cases: list[rules.Case]) -> np.ndarray:

@@ -13,7 +13,7 @@ from sparsekit._blas import one_blas_thread
 from sparsekit._checks import as_audio, as_mask, as_number, as_rate
 from sparsekit.audio._detection.evidence import is_square
 from sparsekit.audio._detection.plateaus import Plateau, find_plateaus
-from sparsekit.audio._detection.readings import Reading, closed_bound, read, read_as_wrapped
+from sparsekit.audio._detection.readings import Reading, closed_bound, read
 from sparsekit.errors import SparsekitError
 
 __all__ = ["Clipping", "Plateau", "find_clipping"]
@@ -127,8 +127,8 @@ class Clipping:
             if suspect:
                 return (
                     f"The restored peaks are {after / before:.0f} times as high as the recorded "
-                    "ones, which is implausible unless the overload was extreme. Compare the two: "
-                    "a sound that is square by nature is better left alone."
+                    "ones, which is implausible unless the overload was extreme. If they sound "
+                    "implausibly high, keep the recording: it may be square by nature."
                 )
         return ""
 
@@ -217,8 +217,7 @@ def _detect(audio: np.ndarray, sr: int, side: np.ndarray, unwrap: bool) -> Clipp
     plateaus, notes, readings = [], [], {}
     for index, samples in enumerate(channels):
         own = [plateau for plateau in seen if plateau.channel == index]
-        reading = read_as_wrapped(samples, sr, own) if unwrap else None
-        reading = reading or read(samples, sr, side[index], own)
+        reading = read(samples, sr, side[index], own, unwrap)
         side[index] = reading.side
         plateaus += [replace(plateau, channel=index) for plateau in reading.plateaus]
         if reading.note and reading.note not in notes:

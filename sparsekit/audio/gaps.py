@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._checks import MAX_SECONDS, as_audio, as_integer, as_mask, as_number, as_rate
+from sparsekit._notes import Note
 from sparsekit._runs import runs_of
 from sparsekit.audio._detection.dropouts import find_dropouts
 from sparsekit.errors import SparsekitError
@@ -108,10 +109,11 @@ class GapReport:
         if not self._silences:
             return ()
         more = f", and at {self._silences - 1} more places" if self._silences > 1 else ""
-        return (
+        text = (
             f"The sound breaks off at {self._first_silence / self._sr:.3f} s{more}, for longer "
-            f"than the {1000 * MAX_GAP_SECONDS:g} ms that can be filled. That is left silent.",
+            f"than the {1000 * MAX_GAP_SECONDS:g} ms that can be filled. That is left silent."
         )
+        return (Note("long silence", text),)
 
     def _duration(self, samples: int) -> str:
         milliseconds = 1000 * samples / self._sr

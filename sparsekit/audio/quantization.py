@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsekit._checks import MAX_CHANNELS, as_audio, as_list, as_number
-from sparsekit.audio._detection.grid import MOST_LEVELS, distinct_values, step_of
+from sparsekit._notes import Note
+from sparsekit.audio._detection.grid import distinct_values, step_of
 from sparsekit.audio.degrade import step_for_bits
 from sparsekit.errors import SparsekitError
 
@@ -16,6 +17,15 @@ __all__ = ["Quantization", "find_quantization", "quantization_of_blocks"]
 
 _INSIDE = 0.999  # a sample on the very edge of its cell might round to the next level
 _COMPANDED = range(64, 257)  # how many values a recording in µ-law or A-law shows
+_BLURRED = Note(
+    "no grid",
+    "The steps are fine, or were blurred by dither, a fade, resampling or a lossy format. "
+    "If the recording once had 8 bits, give bits=8 (--bits 8 on the command line).",
+)
+_TWO_VALUES = Note(
+    "two values", "Two values do not show a step. If they are a quantiser's, give step or bits."
+)
+_UNEVEN = Note("uneven steps", "The values are few, but fine or unevenly spaced, as in µ-law.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,15 +123,12 @@ def quantization_of_blocks(blocks: Iterable[np.ndarray]) -> Quantization:
     steps = np.array([step_of(own) for own in levels.values()])
     counts = {len(own) for own, step in zip(levels.values(), steps, strict=True) if not step}
     notes = []
-    if min(counts, default=0) > MOST_LEVELS and not steps.any():
-        notes.append(
-            "The steps are fine, or were blurred by resampling, a filter or a lossy format. "
-            "If you hear hiss, denoise instead."
-        )
+    if min(counts, default=0) > max(_COMPANDED) and not steps.any():
+        notes.append(_BLURRED)
     if 2 in counts:
-        notes.append("Two values do not show a step. If they are a quantiser's, give step or bits.")
+        notes.append(_TWO_VALUES)
     if any(count in _COMPANDED for count in counts) and not steps.any():
-        notes.append("The values are few, but fine or unevenly spaced, as in µ-law.")
+        notes.append(_UNEVEN)
     return Quantization(steps, "detected", tuple(notes))
 
 

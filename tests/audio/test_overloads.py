@@ -194,3 +194,34 @@ def test_weak_evidence_says_how_to_insist_and_an_implausible_result_warns():
 
 def test_an_ordinary_restoration_has_nothing_to_remark(x):
     assert declip(x.clip(-1, 1)).notes == ()
+
+
+JUMPING = {
+    "square": lambda rng: 0.5 * np.sign(np.sin(1382 * TIME + 0.1)),
+    "pulse": lambda rng: np.where(170 * TIME % 1 < 0.125, 0.4, -0.4),
+    "saw": lambda rng: 233.1 * TIME % 1 - 0.5,
+    "gated square": lambda rng: 0.5 * np.sign(np.sin(2000 * TIME)) * (TIME % 0.2 < 0.1),
+    "click track": lambda rng: 0.8 * (np.arange(SR) % 5000 == 99),
+    "steps": lambda rng: np.repeat(rng.uniform(-0.9, 0.9, 21), SR // 21),
+    "last bit": lambda rng: rng.integers(-1, 2, SR) / 32768,
+    "last bit, never zero": lambda rng: rng.choice([-1, 1], SR) / 32768,
+}
+
+
+@pytest.mark.parametrize("name", JUMPING)
+def test_a_wave_that_jumps_by_nature_has_not_overflowed(name, rng):
+    x = JUMPING[name](rng)
+    for y in (x, in_16_bits(x), mishaps.dither(x, seed=0)):
+        assert not sk.find_clipping(y, SR, unwrap=True).found
+
+
+def test_each_note_has_a_kind(x):
+    kinds = {"low cut", "fade", "soft knee", "flipped", "wrapped"}
+    for kind in kinds:
+        found = sk.find_clipping(overloads(x)[kind]()[1], SR, unwrap=True)
+        assert [note.kind for note in found.notes] == [kind]
+
+
+def test_a_long_sound_survives_mp3_at_a_high_bit_rate():
+    clean = 0.5 * sk.example("band", sr=44100, duration=2)[0]
+    assert sk.sdr(clean, mishaps.through_codec(clean, 44100, kbps=192)) > 20

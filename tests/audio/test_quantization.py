@@ -57,3 +57,10 @@ def test_fine_and_uneven_values_have_no_step():
 def test_bad_steps_name_their_cause(function, given, cause):
     with pytest.raises(sk.SparsekitError, match=cause):
         function(X, **given)
+
+
+def test_the_advice_for_a_blurred_grid_works():
+    y = sk.audio.mishaps.dither(sk.quantize(X, bits=8), seed=0)
+    (note,) = sk.find_quantization(y).notes
+    assert note.kind == "no grid" and "bits=8" in note
+    assert sk.sdr_gain(X, y, sk.dequantize(y, 16000, bits=8).audio) > 1

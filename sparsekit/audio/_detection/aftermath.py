@@ -8,20 +8,31 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-_BLOCK_SECONDS = 0.02  # holds a period of most sounds, and little of a fade
-_LEVEL_TOP = 4.0  # see _level_tops: a round peak reaches 3
+FADE_DB = 1  # a codec or a soft knee makes the heights of tops differ by about this much
+_FEWEST_TOPS, _PASSES = 4, 2  # in the second pass, the first guess has made more tops level
+_BLOCK_SECONDS, _LEAST_BLOCK = 0.02, 128  # holds a period of most sounds, and little of a fade
+_TOPS, _LEAST_TOP, _MOST_TOP = 16, 5, 0.85  # sizes tried, from a few samples to most of a block
+_LEVEL_TOP = 4.0  # see `_level_tops`: a round peak reaches 3
+_FAINTEST = 2e-3  # of the peak: under it, rounding makes tops level
+_VALLEY, _NEARBY = 0.93, 25  # of the highest in so many blocks on either side: a quiet passage
+_STRAY = 0.25  # of the usual height: a top further off is a quiet note's, and not drift
 _DRIFT_SECONDS = 0.1  # what is slower than this cannot be had back from a low cut
-_CUT_OFFS = np.geomspace(4, 256, 19)
+_CUT_OFFS = np.geomspace(4, 256, 19)  # hertz: from a DC blocker to a telephone
+_REFINEMENTS = (1.06, 1.015, 1.004, 1)  # each a quarter of the spacing before it
+_FEWEST_SLOPES, _MOST_SLOPES = 200, 4000  # fewer prove nothing, and more only cost time
+_SLOPE_RATE = 16000  # hertz: over shorter times, rounding hides a slope
+_FLAT_SLOPE = 0.01  # of the mean slope: all that are smaller count alike
+_RUMBLE = 1.3  # the mean slope counts up to this growth, or rumble would make others look small
 _CLEARLY = 0.02  # the least fall in `spread`; a higher order must add a fifth of it
 _BUTTERWORTH = {1: (1, 1), 2: (1, 2**0.5, 1), 4: (1, 2.6131259, 2 + 2**0.5, 2.6131259, 1)}
 
 
 def _block(x: np.ndarray, sr: int) -> int:
-    return min(max(round(_BLOCK_SECONDS * sr), 128), len(x))
+    return min(max(round(_BLOCK_SECONDS * sr), _LEAST_BLOCK), len(x))
 
 
-def _level_tops(x: np.ndarray, sr: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """For each block the time and height of its top, how level that is, and its size in samples.
+def _level_tops(x: np.ndarray, sr: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The time, the height and the size in samples of each block's top, if that is level.
 
     The n highest samples of a parabola span a third of the height that the next n span. Those
     of a plateau span far less.
@@ -29,47 +40,54 @@ def _level_tops(x: np.ndarray, sr: int) -> tuple[np.ndarray, np.ndarray, np.ndar
     size = _block(x, sr)
     blocks = x[: len(x) // size * size].reshape(-1, size)
     falling = np.sort(blocks, axis=1)[:, ::-1]
-    n = np.unique(np.geomspace(max(size // 100, 5), 0.85 * size, 16).astype(int))
-    spans = (
-        falling[:, n // 8] - falling[:, n] + 1e-3 * np.abs(falling[:, :1]) + np.finfo(x.dtype).tiny
-    )
+    n = np.geomspace(max(size // 100, _LEAST_TOP), _MOST_TOP * size, _TOPS).astype(int)
+    spans = falling[:, n // 8] - falling[:, n] + 1e-3 * np.abs(falling[:, :1]) + 1e-38
     evenness = (falling[:, n] - falling[:, np.minimum(2 * n, size - 1)]) / spans * n / (n + 4)
-    rows, best = np.arange(len(blocks)), n[evenness.argmax(axis=1)]
-    on_top = blocks >= falling[rows, best, None]
+    audible = falling[:, n[0]] > _FAINTEST * falling[:, 0].max()
+    rows = np.flatnonzero((evenness.max(axis=1) > _LEVEL_TOP) & audible)
+    best = n[evenness[rows].argmax(axis=1)]
+    on_top = blocks[rows] >= falling[rows, best, None]
     times = size * rows + np.einsum("bt,t->b", on_top, np.arange(size)) / on_top.sum(axis=1)
-    return times, falling[rows, best // 2], evenness.max(axis=1), best
+    return times.astype(int), falling[rows, best // 2], best
 
 
-def fade_db(tops: np.ndarray) -> float:
-    """How far the heights of tops differ. A codec or a soft knee makes it about 1 dB at most."""
+def fading_level(y: np.ndarray, sr: int) -> np.ndarray | None:
+    """g(t) through the level tops of |y|, if their heights differ. A fade has no valleys."""
+    size, block, gain = np.abs(y), _block(y, sr), None
+    peaks = np.maximum.reduceat(size, np.arange(0, len(y), block))
+    before, after = (
+        maximum_filter1d(peaks, 2 * _NEARBY + 1, mode="constant", origin=origin)
+        for origin in (_NEARBY, -_NEARBY)
+    )
+    ridge = peaks > _VALLEY * np.minimum(before, after)
+    for _ in range(_PASSES):
+        times, heights, _ = _level_tops(size if gain is None else size / gain, sr)
+        times, heights = times[ridge[times // block]], heights[ridge[times // block]]
+        heights = heights if gain is None else heights * gain[times]
+        if len(times) < _FEWEST_TOPS or range_db(heights) < FADE_DB:
+            break
+        gain = np.interp(np.arange(len(y)), times, heights).astype(y.dtype)
+    return gain
+
+
+def range_db(tops: np.ndarray) -> float:
     low, high = np.quantile(np.abs(tops), [0.1, 0.9])
     return float(20 * np.log10(high / low))
 
 
-def fading_level(y: np.ndarray, sr: int, known: np.ndarray, *, blurred: bool) -> np.ndarray | None:
-    """g(t) through the level tops of |y|, if it may add to ``known`` samples or sharpen them."""
-    gain = None
-    for _ in range(2):  # the second time, the first guess has made the tops more level
-        times, heights, evenness, sizes = _level_tops(np.abs(y if gain is None else y / gain), sr)
-        if gain is not None:
-            heights = heights * gain[times.astype(int)]
-        # A fade has no valleys: what has higher tops on both sides is a quiet passage.
-        before, after = (
-            maximum_filter1d(heights, 51, mode="constant", origin=o) for o in (25, -25)
-        )
-        level = (evenness > _LEVEL_TOP) & (heights > 0.93 * np.minimum(before, after))
-        level &= heights > 2e-3 * heights.max()
-        if gain is None:
-            seen = np.logical_or.reduceat(known, _block(y, sr) * np.arange(len(times)))
-            new = level & ~seen
-            adds = np.count_nonzero(new) >= 4 and sizes[new].sum() >= 0.03 * sizes[level].sum()
-            if not (adds or (blurred and level.sum() >= 4 and fade_db(heights[level]) > 1)):
-                return None
-        if not level.any():
-            return None
-        level |= heights > 1.1 * np.interp(times, times[level], heights[level])
-        gain = np.interp(np.arange(len(y)), times[level], heights[level]).astype(y.dtype)
-    return gain
+def levelled(x: np.ndarray, sr: int) -> np.ndarray:
+    """x without the slow drift that its level tops show."""
+    for _ in range(_PASSES):
+        drifts: dict[int, float] = {}
+        for sign in (+1, -1):
+            times, heights, sizes = _level_tops(sign * x, sr)
+            if len(times):
+                usual = np.median(np.repeat(heights, sizes))
+                near = np.abs(heights - usual) < _STRAY * usual
+                drifts.update(zip(times[near], sign * (heights[near] - usual), strict=True))
+        places, values = np.transpose(sorted(drifts.items()) or [(0, 0)])
+        x = x - np.interp(np.arange(len(x)), places, values).astype(x.dtype)
+    return x
 
 
 @dataclass(frozen=True)
@@ -95,25 +113,6 @@ class LowCut:
         return (self.weights @ _integrals(y, self.sr, self.order)).astype(y.dtype)
 
 
-def levelled(x: np.ndarray, sr: int) -> np.ndarray:
-    """x without the slow drift that its level tops show."""
-    for _ in range(2):
-        places, drifts = [], []
-        for sign in (+1, -1):
-            times, heights, evenness, sizes = _level_tops(sign * x, sr)
-            level = (evenness > _LEVEL_TOP) & (heights > 0.3 * np.quantile(heights, 0.98))
-            if level.any():
-                usual = np.median(np.repeat(heights[level], sizes[level]))
-                level &= np.abs(heights - usual) < 0.25 * usual
-                places += times[level].tolist()
-                drifts += (sign * (heights[level] - usual)).tolist()
-        if places:
-            order = np.argsort(places)
-            drift = np.interp(np.arange(len(x)), np.take(places, order), np.take(drifts, order))
-            x = x - drift.astype(x.dtype)
-    return x
-
-
 def _integrals(y: np.ndarray, sr: int, count: int) -> np.ndarray:
     """y, ∫y, ∫∫y, … by the trapezium rule, each without its drift."""
     rows = np.empty((count + 1, len(y)))
@@ -124,36 +123,42 @@ def _integrals(y: np.ndarray, sr: int, count: int) -> np.ndarray:
     return rows
 
 
-def find_low_cut(y: np.ndarray, sr: int, flat: np.ndarray) -> LowCut | None:
-    """The filter whose inverse makes the most slopes zero, in the loudest second of y."""
-    starts = np.arange(0, max(len(y) - sr // 2, 1), max(sr // 2, 1))
+def loudest(y: np.ndarray, size: int) -> slice:
+    starts = np.arange(0, max(len(y) - size // 2, 1), size // 2)
     energy = np.add.reduceat(np.abs(y), starts)
     start = starts[np.argmax(energy + np.append(energy[1:], 0))]
-    y, flat = y[start : start + sr], flat[start : start + sr]
-    lag, size = max(round(sr / 16000), 1), np.abs(y)
-    around = maximum_filter1d(size, round(_BLOCK_SECONDS * sr) + 1)
-    at = np.flatnonzero(((around > 0.5 * np.quantile(around, 0.9)) & ~flat)[:-lag] & ~flat[lag:])
-    at = at[:: len(at) // 4000 + 1]
-    if len(at) < 200:
+    return slice(start, start + size)
+
+
+def find_low_cut(y: np.ndarray, sr: int, flat: np.ndarray) -> LowCut | None:
+    """The filter whose inverse makes the most slopes zero, but for those that are ``flat``."""
+    lag = max(round(sr / _SLOPE_RATE), 1)
+    around = maximum_filter1d(np.abs(y), round(_BLOCK_SECONDS * sr) + 1)
+    at = np.flatnonzero(((around > np.quantile(around, 0.9) / 2) & ~flat)[:-lag] & ~flat[lag:])
+    at = at[:: len(at) // _MOST_SLOPES + 1]
+    if len(at) < _FEWEST_SLOPES:
         return None
-    rows = _integrals(y / size.max(), sr, max(_BUTTERWORTH))
+    rows = _integrals(y / around.max(), sr, max(_BUTTERWORTH))
     slopes = (rows[:, at + lag] - rows[:, at]).astype(np.float32)
 
-    most = 1.3 * np.abs(slopes[0]).mean()  # or adding rumble would make other slopes look small
+    most = _RUMBLE * np.abs(slopes[0]).mean()
 
     def spread(u: np.ndarray) -> np.ndarray:
         """The lower, the more slopes are near zero."""
         u = np.abs(u)
-        return np.log(u / (np.minimum(u.mean(-1, keepdims=True), most) + 1e-20) + 0.01).mean(-1)
+        return np.log(u / (np.minimum(u.mean(-1, keepdims=True), most) + 1e-20) + _FLAT_SLOPE).mean(
+            -1
+        )
 
-    level, best = spread(slopes[0]) - _CLEARLY, None
+    untouched = spread(slopes[0])
+    level, best = untouched - _CLEARLY, None
     for order in _BUTTERWORTH:
         tried = _CUT_OFFS[sr > 8 * _CUT_OFFS]
-        for step in (1.06, 1.015, 1.004, 1):
+        for step in _REFINEMENTS:
             cuts = [LowCut(order, float(hertz), sr) for hertz in tried]
             spreads = spread(np.array([c.weights for c in cuts], np.float32) @ slopes[: order + 1])
             cut = cuts[spreads.argmin()]
-            if spreads.min() > spread(slopes[0]) - _CLEARLY / 2:
+            if spreads.min() > untouched - _CLEARLY / 2:
                 break
             tried = cut.hertz * step ** np.arange(-2.0, 3)
         if spreads.min() < level:

@@ -13,7 +13,9 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
-_FRAME, _FRAMES, _RATE = 512, 24, 8000
+_FRAME, _FRAMES, _RATE = 512, 24, 8000  # frames of 64 ms resolve harmonics, and a few will do
+_SMOOTHING = 5  # bins over which a power is averaged, as the unknown spectrum
+_NOISE = 1e-4  # stands for the rounding, and keeps a pure tone's empty bins from ruling
 _WINDOW = np.hanning(_FRAME + 2)[1:-1].astype(np.float32)
 _FINEST = 3e-4  # of the level: depths under it are lost to rounding
 # g′ is 1 plus a sum of hats over v = −log(depth under the peak), in which a knee is smooth.
@@ -21,7 +23,12 @@ _KNOTS = np.array([0, 0.35, 0.7, 1.1, 1.6, 2.3, 3.2, 4.4, 6, 8.2])
 _V = np.linspace(0, _KNOTS[-1], 821)
 _HATS = np.array([np.interp(_V, _KNOTS, row) for row in np.eye(len(_KNOTS))[1:]])
 _RAMPS = (np.cumsum(_HATS, axis=1) - _HATS / 2) * _V[1]
-_CONVINCING = 0.2  # the fall in J
+_CONVINCING = 0.2  # the fall in J; a fifth of it must come in the first two steps
+_OVERRULING = 0.65  # the fall in J that stretching a hard plateau's ripple does not reach
+_FLATTEST = 0.5  # an overload squeezes the wave, so g′ is nowhere far under 1
+_GRADUAL = np.array([1.3, 2])  # the least g′ at 10 % and at 4 % under the peak
+_LOPSIDED = 0.2  # of one side's peak to the other's: less is no overloaded wave
+_ITERATIONS, _STRIDE, _SHRINK = 14, 1.6, 0.7  # a long Newton step, as far as g′ stays positive
 _STEEPEST = 10.0  # where g′ is greater, a sample says only "at least this much"
 
 
@@ -34,7 +41,7 @@ def _loud_frames(y: np.ndarray, sr: int) -> np.ndarray:
 
 
 def _power(spectra: np.ndarray) -> np.ndarray:
-    return uniform_filter1d(spectra.real**2 + spectra.imag**2, 5).clip(1e-12)
+    return uniform_filter1d(spectra.real**2 + spectra.imag**2, _SMOOTHING).clip(1e-12)
 
 
 @dataclass(frozen=True)
@@ -43,20 +50,6 @@ class Knee:
 
     peaks: tuple[float, float]  # top, bottom
     weights: np.ndarray  # (2, hats)
-    evidence: float  # the fall in J
-
-    def is_soft(self, *, rival: bool) -> bool:
-        """Whether g steepens gradually. With ``rival``, a rippling plateau would explain y too.
-
-        Stretching the ripple of a hard plateau lowers J as well, but less, and only near the top.
-        """
-        slopes = 1 + self.weights * np.exp(_KNOTS[1:])
-        if not rival:  # past the first steep knot, noise rules and the samples are given up
-            slopes[np.logical_or.accumulate(slopes > _STEEPEST, axis=1)] = _STEEPEST
-        early, *knee = slopes.mean(axis=0)[2:7]
-        gradual = knee[1] > 1.3 and knee[2] > 2 and bool(np.all(np.diff(knee) >= 0))
-        needed = 0.65 if rival and early < 1.3 else _CONVINCING
-        return gradual and slopes[:, :7].min() > 0.5 and self.evidence > needed
 
     def undo(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, dict[int, float]]:
         """g(y), held at the level where g gets too steep; the side there; and those levels of y."""
@@ -73,14 +66,16 @@ class Knee:
         return x, side, levels
 
 
-def find_knee(y: np.ndarray, sr: int) -> Knee | None:
-    """Minimise J by reweighted least squares, with one Newton step for each weighting."""
+def find_knee(y: np.ndarray, sr: int, *, rival: bool) -> Knee | None:
+    """Minimise J by reweighted least squares, with one Newton step for each weighting.
+
+    With ``rival``, a rippling plateau would explain y too.
+    """
     peaks = float(y.max()), -float(y.min())
-    if len(y) < 4 * _FRAME or min(peaks) < 0.2 * max(peaks) or max(peaks) <= 0:
+    if len(y) < 4 * _FRAME or min(peaks) < _LOPSIDED * max(peaks) or max(peaks) <= 0:
         return None
     frames = y[_loud_frames(y, sr)] / max(peaks)
-    # A little noise stands for the rounding, and keeps a pure tone's empty bins from ruling.
-    frames = frames + 1e-4 * np.random.default_rng(0).standard_normal(frames.shape)
+    frames = frames + _NOISE * np.random.default_rng(0).standard_normal(frames.shape)
     values, slopes = [frames], [np.ones(frames.shape)]
     for sign, peak in zip((+1, -1), np.divide(peaks, max(peaks)), strict=True):
         v = -np.log1p(-np.clip(sign * frames / peak, 0, 1) / (1 + _FINEST))
@@ -99,17 +94,31 @@ def find_knee(y: np.ndarray, sr: int) -> Knee | None:
 
     c = np.eye(len(values), dtype=np.float32)[0]
     untouched, power = cost(c)
-    for iteration in range(14):
-        weighted = basis * np.repeat(uniform_filter1d(1 / power, 5).ravel() / power.size, 2)
+    for iteration in range(_ITERATIONS):
+        weighted = basis * np.repeat(
+            uniform_filter1d(1 / power, _SMOOTHING).ravel() / power.size, 2
+        )
         gram, relative = (weighted @ basis.T).astype(float), slope / (c @ slope)
         hessian = gram + (relative * share) @ relative.T
         hessian += np.diag(1e-5 * np.diag(hessian) + 1e-6)
         step = np.linalg.solve(hessian, relative @ share - gram @ c).astype(np.float32)
-        c = c + step * min(1.6, 0.7 / max(-(step @ relative).min(), 1e-9))
+        c = c + step * min(_STRIDE, _SHRINK / max(-(step @ relative).min(), 1e-9))
         c /= c[0] if c[0] > 0 else np.nan
         if not np.isfinite(c).all():
             return None
         now, power = cost(c)
         if iteration == 1 and untouched - now < _CONVINCING / 5:
             return None
-    return Knee(peaks, c[1:].reshape(2, -1).astype(float), untouched - now)
+    weights = c[1:].reshape(2, -1).astype(float)
+    return Knee(peaks, weights) if _is_soft(weights, untouched - now, rival) else None
+
+
+def _is_soft(weights: np.ndarray, fall: float, rival: bool) -> bool:
+    """Whether g steepens gradually. Stretching a ripple lowers J too, but only near the top."""
+    slopes = 1 + weights * np.exp(_KNOTS[1:])
+    if not rival:  # past the first steep knot, noise rules and the samples are given up
+        slopes[np.logical_or.accumulate(slopes > _STEEPEST, axis=1)] = _STEEPEST
+    early, *knee = slopes.mean(axis=0)[2:7]
+    gradual = np.all(knee[1:3] > _GRADUAL) and np.all(np.diff(knee) >= 0)
+    needed = _OVERRULING if rival and early < _GRADUAL[0] else _CONVINCING
+    return bool(gradual and slopes[:, :7].min() > _FLATTEST and fall > needed)

@@ -8,16 +8,16 @@ import numpy as np
 
 from sparsekit._runs import runs_of
 
-_SIDE_SECONDS, _EDGE_SECONDS = 0.01, 0.0002
-_LEAST_SIDE, _LEAST_EDGE = 32, 4
+_SIDE_SECONDS, _LEAST_SIDE = 0.01, 32  # a period or so of the sound on each side, in s and samples
+_EDGE_SECONDS, _LEAST_EDGE = 0.0002, 4  # far shorter than any fade
 _LEAST_SURPRISE = 24  # nats: once in a week of audio
 _MOST_FROM_EDGES = 3  # nats for each zero: where sound is smooth, a step is no surprise
 _SPIKE = 40  # times the roughness: a step that needs no second zero to confirm it
 _LEAST_STEPS = 2  # a sound this near its own resolution often rounds to zero
 _FADED_LEVEL, _FADED_SLOPE = 0.16, 0.35  # at the very edge, as shares of those beside it
-_MOST_CONTRAST = 30
-_PAUSE_SECONDS, _AROUND_SECONDS = 0.06, 0.25
-_BATCH_SAMPLES = 2**19
+_MOST_CONTRAST = 30  # between the sides: more is the end of one sound and the start of another
+_PAUSE_SECONDS, _AROUND_SECONDS = 0.06, 0.25  # longer than a lost packet; about a syllable
+_BATCH_SAMPLES = 2**19  # bounds the memory
 
 
 def find_dropouts(y: np.ndarray, sr: int) -> np.ndarray:
@@ -68,8 +68,11 @@ def _is_pause(y: np.ndarray, sr: int, start: int, stop: int, side: int) -> bool:
     """Whether the zeros are a cut between quiet moments, or the floor of a rectified wave."""
     reach = max(round(_AROUND_SECONDS * sr), side)
     before, after = y[max(start - reach, 0) : start], y[stop : stop + reach]
-    low, high = min(before.min(), after.min()), max(before.max(), after.max())
-    if low == 0 or high == 0:
-        return True
+    around = np.concatenate([before, after])
     near = min(np.abs(before[-side:]).max(), np.abs(after[:side]).max())
-    return stop - start > _PAUSE_SECONDS * sr and _MOST_CONTRAST * near < max(high, -low)
+    quiet = _MOST_CONTRAST * near < np.abs(around).max()
+    return _is_floor(around) or (stop - start > _PAUSE_SECONDS * sr and quiet)
+
+
+def _is_floor(around: np.ndarray) -> bool:
+    return bool(around.min() == 0 or around.max() == 0)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-MOST_LEVELS = 2**11 + 1
+MOST_LEVELS = 2**11 + 1  # with more than 11 bits, there is next to nothing to gain
 _PCM_16 = 2.0**-15
 _MOST_LEVELS_IN_PCM_16 = 128  # more is a quiet 16-bit recording, and not a coarse one
 _LEAST_LEVELS = 3  # any two values lie on a grid
-_SLACK = 0.02  # of a step
-_MOST_SLACK = 0.25
+_LEAST_INNER_LEVELS = 4  # once some are set aside, chance has more tries
+_ADJACENT = 0.5  # of neighbouring values lie one step apart, unlike chance or µ-law's
+_SLACK, _MOST_SLACK = 0.02, 0.25  # of a step: for floats, and after a further rounding
 
 
 def distinct_values(samples: np.ndarray, known: np.ndarray | None = None) -> np.ndarray:
@@ -26,7 +27,8 @@ def step_of(levels: np.ndarray) -> float:
         return 0.0
     # Added silence, and peaks that a file's full scale cut short, may lie off the grid.
     inner = levels[1:-1]
-    step = _fit(levels, _LEAST_LEVELS) or _fit(levels[levels != 0], 4) or _fit(inner[inner != 0], 8)
+    step = _fit(levels, _LEAST_LEVELS) or _fit(levels[levels != 0], _LEAST_INNER_LEVELS)
+    step = step or _fit(inner[inner != 0], 2 * _LEAST_INNER_LEVELS)
     most = _MOST_LEVELS_IN_PCM_16 if abs(step / _PCM_16 - 1) < 1e-6 else MOST_LEVELS
     return step if step and np.ptp(levels) < most * step else 0.0
 
@@ -39,7 +41,7 @@ def _fit(levels: np.ndarray, least: int) -> float:
     rounding = _PCM_16 if not np.any(levels % _PCM_16) else 0.0
     rough = spacings[spacings < 1.5 * spacings.min()].mean()
     counts = np.round(spacings / rough)
-    if np.mean(counts == 1) < 0.5:  # chance, or uneven steps as in µ-law
+    if np.mean(counts == 1) < _ADJACENT:
         return 0.0
     k = np.append(0, counts.cumsum())
     k, centred = k - k.mean(), levels - levels.mean()

@@ -6,19 +6,34 @@ The search runs on the maxima of short blocks, and looks at samples only where a
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from sparsekit.audio._detection.flat_tops import CONTEXT, is_flat_top, is_mirrored_top, runs
-from sparsekit.audio._detection.rippled_tops import RippledTop, find_hidden_top, find_rippled_top
+from sparsekit._runs import runs_of
+from sparsekit.audio._detection.flat_tops import (
+    CONTEXT,
+    MANY_PEAKS,
+    RUN,
+    is_flat_top,
+    ties_are_unlikely,
+)
+from sparsekit.audio._detection.rippled_tops import Top, find_hidden_top, find_rippled_top
 
-_BLOCK_SECONDS = 0.005
-_CLICK_BLOCKS = 3  # a burst this short above a plateau does not end it
-_SHORTEST_TAKE_BLOCKS = 80  # for a rippling plateau
+_BLOCK_SECONDS, _LEAST_BLOCK = 0.005, 16  # about one peak, and enough samples to save time
+_LOUDEST_BLOCKS = 256  # these stand for a long stretch
+_CLICK_BLOCKS, _CLICK_SHARE = 3, 0.01  # so little above a plateau does not end it
+_REPEATS = 3  # blocks must reach the ceiling of a stretch, since many stretches are tried
+_RULING_BLOCKS = 10  # a louder take may touch a level by chance, but not stay under it so long
+_TAKE_BLOCKS = 80  # the shortest take that can show a rippling level of its own
+_LOUD = 0.8  # of a stretch's peak: the takes between such blocks are searched next
+_LEVEL, _ALIKE = 0.1, 0.05  # shares by which a take's highest peaks, and two sides, may differ
+_TWIN = 0.01  # two sides whose levels differ by less were clipped together
+_FRESH = 0.05  # of the samples over a new level must be unmarked
 _FAINTEST = 1e-3  # of the peak: what lies under it is a fade's last bits, not a take
 # The largest values of floats, of 8, 16 and 24 bits, of µ-law and of A-law.
 _RAILS = np.array([1, 1 - 2**-7, 1 - 2**-15, 1 - 2**-23, 32124 / 32768, 32256 / 32768])
-_PIECE = 1 << 21  # samples handled at once, which bounds the memory
+_NEAR_RAIL = 0.99  # a test tone's peaks all come this close
 
 
 @dataclass(frozen=True)
@@ -63,20 +78,13 @@ def find_plateaus(channels: np.ndarray, sr: int, side: np.ndarray) -> list[Plate
         for samples, marks in zip(channels, side, strict=True)
         for sign in (+1, -1)
     ]
-    for search in searches:
-        search.find_flat()
     # A level that is certain in one place vouches for even a single sample in another.
-    levels = {top.level for search in searches for top in search.tops}
+    levels = {level for search in searches for level in search.find_flat()}
     for upper, lower in zip(searches[::2], searches[1::2], strict=True):
-        peak = float(upper.peaks.max())
-        tied = peak == lower.peaks.max() and peak not in levels
-        if tied and is_mirrored_top(upper.around_peaks(lower)):
-            levels.add(peak)
-        levels |= _rails(upper, lower)
+        levels |= _rails(upper, lower) | _tied_level(upper, lower)
     for index, search in enumerate(searches):
         search.adopt(levels)
-        search.find_hidden(searches[index ^ 1])
-        search.find_rippled()
+        search.find_rippled(hidden=search.find_hidden(searches[index ^ 1]))
     for index, search in enumerate(searches):
         search.mirror(searches[index ^ 1])
     return [p for index, search in enumerate(searches) for p in search.plateaus(index // 2)]
@@ -87,171 +95,147 @@ class _Search:
 
     def __init__(self, samples: np.ndarray, sr: int, sign: int, marks: np.ndarray) -> None:
         self.samples, self.sr, self.sign, self.marks = samples, sr, sign, marks
-        self.block = max(round(_BLOCK_SECONDS * sr), 16)
+        self.block = max(round(_BLOCK_SECONDS * sr), _LEAST_BLOCK)
         extreme = np.maximum if sign > 0 else np.minimum
         self.peaks = sign * extreme.reduceat(samples, np.arange(0, len(samples), self.block))
-        self.faintest = _FAINTEST * abs(float(self.peaks.max()))
-        self.tops: list[RippledTop] = []
-        self.hidden = False
+        self.peak, self.centre = float(self.peaks.max()), sign * float(samples.mean())
+        self.tops: list[Top] = []
         self.owner = np.full(len(self.peaks), -1)  # which top each block's clipped samples are on
 
     def turned(self, start: int, stop: int) -> np.ndarray:
         return self.sign * self.samples[start * self.block : stop * self.block]
 
-    def around_peaks(self, other: _Search, start: int = 0, stop: int | None = None) -> np.ndarray:
-        """A stretch, or if it is long only the surroundings of its highest blocks."""
-        peaks = np.maximum(self.peaks[start:stop], other.peaks[start:stop])
-        if len(peaks) <= 1024:
+    def around(self, peaks: np.ndarray, start: int = 0) -> np.ndarray:
+        """The stretch that has these peaks, or if it is long the surroundings of the highest."""
+        if len(peaks) <= 4 * _LOUDEST_BLOCKS:
             return self.turned(start, start + len(peaks))
-        highest = np.argsort(-peaks, kind="stable")[:256]
+        highest = np.argsort(-peaks, kind="stable")[:_LOUDEST_BLOCKS, None]
         reach = CONTEXT // self.block + 1
-        blocks = np.unique(
-            np.clip(highest[:, None] + np.arange(-reach, reach + 1), 0, len(peaks) - 1)
-        )
+        blocks = np.unique(np.clip(highest + np.arange(-reach, reach + 1), 0, len(peaks) - 1))
         positions = ((start + blocks[:, None]) * self.block + np.arange(self.block)).ravel()
         return self.sign * self.samples[positions[positions < len(self.samples)]]
 
-    def find_flat(self) -> None:
+    def find_flat(self) -> set[float]:
         """Test each value that is the ceiling of a stretch and is reached there again and again."""
-        ceilings = list(_ceilings(self.peaks))
-        certain: set[float] = set()
+        ceilings, levels = list(_ceilings(self.peaks)), set()
         for level, start, stop, count in ceilings:
-            whole = stop - start == len(self.peaks)
-            if level not in certain and (whole or (count >= 3 and abs(level) > self.faintest)):
-                stretch = self.around_peaks(self, start, stop)
-                if is_flat_top(stretch, self.sr, strict=not whole):
-                    certain.add(level)
-        reached = -math.inf, 0.0
-        for level, start, stop, count in sorted(c for c in ceilings if c[0] in certain):
-            # In a louder take a peak may have this value by chance, but it will not rule for long.
+            whole = level == self.peak
+            if level not in levels and (whole or (count >= _REPEATS and self.is_audible(level))):
+                stretch = self.around(self.peaks[start:stop], start)
+                if is_flat_top(stretch, self.sr, whole=whole):
+                    levels.add(level)
+        reached = -math.inf, 0
+        for level, start, stop, count in sorted(c for c in ceilings if c[0] in levels):
             follows = reached[0] == level and start - reached[1] <= _CLICK_BLOCKS
-            if count >= 2 or stop - start >= 10 or follows:
-                self.mark(RippledTop(level, 0.0, level, level), start - 1, stop + 1)
+            if count > 1 or stop - start >= _RULING_BLOCKS or follows:
+                self.mark(Top(level, 0.0, level, level), max(start - 1, 0), stop + 1)
                 reached = level, stop
+        return levels
+
+    def is_audible(self, height: float) -> bool:
+        return abs(height) > _FAINTEST * abs(self.peak)
 
     def adopt(self, levels: set[float]) -> None:
         """Take the highest value as a level if it is one elsewhere."""
-        peak = float(self.peaks.max())
-        # Integers reach one step further down than up: −32768 and 32767.
-        known = any(abs(peak - level) <= 2.0**-15 * (level > 0.99) * 1.01 for level in levels)
-        if known and self.owner[np.argmax(self.peaks)] < 0:
-            self.mark(RippledTop(peak, 0.0, peak, peak), 0, len(self.peaks))
+        slack = 2.0**-15 * (self.peak > _NEAR_RAIL)  # integers reach −32768, but only +32767
+        known = any(abs(self.peak - level) <= slack for level in levels)
+        if known and self.owner[self.peaks.argmax()] < 0:
+            self.mark(Top(self.peak, 0.0, self.peak, self.peak), 0, len(self.peaks))
 
-    def find_hidden(self, other: _Search) -> None:
+    def find_hidden(self, other: _Search) -> bool:
         """Look under a flat top at the highest value for an earlier, rippling plateau."""
-        peak = float(self.peaks.max())
-        if not any(top.level == peak for top in self.tops):
-            return
-        # Clipping is mostly symmetric, so either side speaks for both.
-        witnesses = [self, other] if abs(other.peaks.max() - peak) < 0.01 * peak else [self]
-        for start, stop, _ in self.pieces():
-            for witness in witnesses:
-                top = find_hidden_top(witness.turned(start, stop), float(witness.peaks.max()))
-                if top is not None:
-                    self.mark(replace(top, level=peak, ceiling=peak), start, stop)
-                    self.hidden = True
-                    break
+        if not any(top.level == self.peak for top in self.tops):
+            return False
+        twin = abs(other.peak - self.peak) < _TWIN * self.peak
+        if top := self.hidden or (twin and other.hidden):
+            self.mark(replace(top, level=self.peak, ceiling=self.peak), 0, len(self.peaks))
+        return bool(top)
 
-    def find_rippled(self) -> None:
+    @cached_property
+    def hidden(self) -> Top | None:
+        return find_hidden_top(self.turned(0, len(self.peaks)), self.peak)
+
+    def find_rippled(self, hidden: bool) -> None:
         """Test a stretch; then set its loudest blocks aside, and test the stretches between them.
 
         That uncovers a take that was clipped at a lower level than its neighbour's peaks.
         """
-        pending = self.pieces()
+        pending = [(0, len(self.peaks))]
         while pending:
-            start, stop, whole = pending.pop()
-            peaks, x = self.peaks[start:stop], self.turned(start, stop)
-            centre = float(x[::7].mean(dtype=float))
-            if not whole and peaks.max() - centre < self.faintest:
+            start, stop = pending.pop()
+            peaks = self.peaks[start:stop]
+            heights, top = np.sort(peaks)[::-1] - self.centre, None
+            if not self.is_audible(heights[0]):
                 continue
-            likely = not self.hidden if whole else _crowds_at_the_top(peaks, centre)
-            top = find_rippled_top(x) if likely else None
-            audible = top is not None and (whole or top.level - centre > self.faintest)
-            if top is not None and audible and self.is_new(top, x, start):
+            if not hidden if len(peaks) == len(self.peaks) else _are_level(heights):
+                top = find_rippled_top(self.turned(start, stop))
+            if top and self.is_new(top, start, stop):
                 self.mark(top, start, stop)
-                loud = peaks >= top.floor
-            else:
-                loud = peaks >= centre + 0.8 * (float(peaks.max()) - centre)
-            pending += [
-                (start + first, start + last, False)
-                for first, last in zip(*runs(~loud), strict=True)
-                if _SHORTEST_TAKE_BLOCKS <= last - first < stop - start
-            ]
+            quiet = runs_of(peaks < (top.floor if top else self.centre + _LOUD * heights[0]))
+            lengths = np.diff(quiet)[:, 0]
+            pending += (start + quiet[(lengths >= _TAKE_BLOCKS) & (lengths < len(peaks))]).tolist()
 
-    def pieces(self) -> list[tuple[int, int, bool]]:
-        count = -(-len(self.samples) // _PIECE)
-        edges = np.linspace(0, len(self.peaks), count + 1).astype(int)
-        return [(start, stop, True) for start, stop in zip(edges[:-1], edges[1:], strict=True)]
-
-    def is_new(self, top: RippledTop, x: np.ndarray, start: int) -> bool:
+    def is_new(self, top: Top, start: int, stop: int) -> bool:
         """False if the crowd near the top is a flat plateau that is already marked, and clicks."""
-        if top.ceiling - top.level < 0.01 * np.ptp(x):  # no click is this small
-            return True
-        marked = self.marks[start * self.block :][: len(x)] == self.sign
-        upper_half = (x >= top.level) & (x <= top.ceiling)
-        return bool(np.count_nonzero(upper_half & ~marked) > 0.05 * np.count_nonzero(upper_half))
+        x = self.turned(start, stop)
+        marks = self.marks[start * self.block :][: len(x)][(x >= top.level) & (x <= top.ceiling)]
+        return bool(np.mean(marks != self.sign) > _FRESH) or top.ripple < _FAINTEST * np.ptp(x)
 
     def mirror(self, other: _Search) -> None:
         """Look again, more leniently, opposite a rippling plateau: clipping is mostly symmetric."""
         expected = [top.level for top in other.tops if top.ripple > 0]
-        if not expected or self.hidden or any(top.ripple == 0 for top in self.tops):
-            return
-        for start, stop, _ in self.pieces():
-            marked, opposite = (np.count_nonzero(s.owner[start:stop] >= 0) for s in (self, other))
-            if self.tops and 2 * marked > opposite:  # else it may have shown in one passage only
-                continue
-            top = find_rippled_top(self.turned(start, stop), lenient=True)
-            if top is not None and any(abs(top.level - e) < 0.05 * abs(e) for e in expected):
-                self.mark(top, start, stop)
+        marked, opposite = (np.count_nonzero(search.owner >= 0) for search in (self, other))
+        if expected and 2 * marked <= opposite and all(top.ripple for top in self.tops):
+            top = find_rippled_top(self.turned(0, len(self.peaks)), expected=True)
+            if top and any(abs(top.level - level) < _ALIKE * abs(level) for level in expected):
+                self.mark(top, 0, len(self.peaks))
 
-    def mark(self, top: RippledTop, start: int, stop: int) -> None:
-        alike = (
-            index
-            for index, known in enumerate(self.tops)
-            if abs(known.level - top.level) <= min(known.ripple, top.ripple)
+    def mark(self, top: Top, start: int, stop: int) -> None:
+        alike = [
+            abs(known.level - top.level) <= min(known.ripple, top.ripple)
             and (known.ripple == 0) == (top.ripple == 0)
-        )
-        index = next(alike, len(self.tops))
-        if index == len(self.tops):
+            for known in self.tops
+        ]
+        if not any(alike):
             self.tops.append(top)
-        step = _PIECE // self.block
-        for first in range(max(start, 0), min(stop, len(self.peaks)), step):
-            x = self.turned(first, min(first + step, stop))
-            clipped = (x >= top.floor) & (x <= top.ceiling)
-            self.marks[first * self.block :][: len(x)][clipped] = self.sign
-            holds = np.logical_or.reduceat(clipped, np.arange(0, len(x), self.block))
-            self.owner[first : first + len(holds)][holds] = index
+        x = self.turned(start, stop)
+        clipped = np.flatnonzero((x >= top.floor) & (x <= top.ceiling)) + start * self.block
+        self.marks[clipped] = self.sign
+        self.owner[clipped // self.block] = [*alike, True].index(True)
 
     def plateaus(self, channel: int) -> Iterator[Plateau]:
         """One plateau for each unbroken series of blocks with the same top."""
         blocks = np.flatnonzero(self.owner >= 0)
-        if not len(blocks):
-            return
         groups = np.split(blocks, 1 + np.flatnonzero(np.diff(self.owner[blocks])))
-        for group in groups:
-            top = self.tops[self.owner[group[0]]]
-            start, stop = int(group[0]) * self.block, (int(group[-1]) + 1) * self.block
+        for group in filter(len, groups):
+            top, length = self.tops[self.owner[group[0]]], len(self.samples)
+            start, stop = int(group[0]) * self.block, min(int(group[-1] + 1) * self.block, length)
             louder = np.count_nonzero(self.peaks > top.ceiling)
-            if len(groups) == 1 and louder <= _CLICK_BLOCKS + 0.01 * len(self.peaks):
-                start, stop = 0, len(self.samples)
-            stop = min(stop, len(self.samples))
+            if len(groups) == 1 and louder <= _CLICK_BLOCKS + _CLICK_SHARE * len(self.peaks):
+                start, stop = 0, length
             count = int(np.count_nonzero(self.marks[start:stop] == self.sign))
             yield Plateau(channel, self.sign, self.sign * top.level, top.ripple, start, stop, count)
 
 
+def _tied_level(upper: _Search, lower: _Search) -> set[float]:
+    """τ, if a few samples at +τ and −τ, too few for either side alone, are no accident."""
+    peaks = np.maximum(upper.peaks, lower.peaks)
+    few = upper.peak == lower.peak and np.count_nonzero(peaks == upper.peak) <= RUN
+    return {upper.peak} if few and ties_are_unlikely(np.abs(upper.around(peaks))) else set()
+
+
 def _rails(upper: _Search, lower: _Search) -> set[float]:
     """The ends of a format's range, if more peaks stop there than normalising would put there."""
-    ends = [float(search.peaks.max()) for search in (upper, lower)]
-    rails = {end for end in ends if np.abs(_RAILS - end).min() < 1e-7}
-    if not rails or max(ends) > 1:
+    rails = {end for end in (upper.peak, lower.peak) if end in _RAILS}
+    if not rails or max(upper.peak, lower.peak) > 1:
         return set()
     peaks = np.concatenate([upper.peaks, lower.peaks])
-    hits, others = np.count_nonzero(peaks >= min(rails)), peaks[peaks < min(rails)]
-    # A loop repeats its other peaks as often as its highest; those of a test tone all come close.
-    repeats = np.unique(others, return_counts=True)[1][::-1]
-    close = np.count_nonzero(others > 0.99 * min(rails))
-    many = len(repeats) >= 8 and hits >= max(3 * repeats[:4].max(), close)
-    return rails if many else set()
+    others = peaks[peaks < min(rails)]
+    repeats = np.unique(others, return_counts=True)[1]  # a loop repeats its other peaks too
+    if len(repeats) < MANY_PEAKS:
+        return set()
+    chance = max(RUN * repeats[-RUN:].max(), np.count_nonzero(others > _NEAR_RAIL * min(rails)))
+    return rails if len(peaks) - len(others) >= chance else set()
 
 
 def _ceilings(peaks: np.ndarray) -> Iterator[tuple[float, int, int, int]]:
@@ -268,7 +252,6 @@ def _ceilings(peaks: np.ndarray) -> Iterator[tuple[float, int, int, int]]:
         open_stretches.append((value, start, count + 1))
 
 
-def _crowds_at_the_top(peaks: np.ndarray, centre: float) -> bool:
-    """A quick sign of a plateau: the highest blocks, bar a click or two, are nearly level."""
-    highest = np.sort(peaks)[::-1]
-    return bool(highest[2] - highest[11] < 0.1 * (highest[2] - centre))
+def _are_level(heights: np.ndarray) -> bool:
+    """A quick sign of a plateau: the highest blocks, bar a click or two, are nearly equal."""
+    return bool(heights[MANY_PEAKS - 1] > (1 - _LEVEL) * heights[_CLICK_BLOCKS - 1])

@@ -8,26 +8,35 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparsekit.audio._detection.aftermath import (
-    LowCut,
-    fade_db,
-    fading_level,
-    find_low_cut,
-    levelled,
-)
+from sparsekit._notes import Note
+from sparsekit._runs import runs_of
+from sparsekit.audio._detection import aftermath
 from sparsekit.audio._detection.curves import find_knee
-from sparsekit.audio._detection.evidence import believed, squareness
-from sparsekit.audio._detection.flat_tops import runs
+from sparsekit.audio._detection.evidence import believed, is_steady, is_two_valued
+from sparsekit.audio._detection.flat_tops import MANY_PEAKS, RUN
 from sparsekit.audio._detection.overflows import unflipped, unwrapped
 from sparsekit.audio._detection.plateaus import Plateau, find_plateaus
 
-_SHORTEST = 2048  # samples: fewer cannot tell one reading from another
-_GENEROUS = 0.97  # of a fading level: what lies above is taken as clipped
+_SHORTEST, _LOWEST_RATE = 2048, 1000  # fewer samples cannot tell one reading from another
+_FINE, _ENOUGH = 2e-3, 20_000  # of the peak, a step of 10 bits; and samples that surely show it
+_MORE, _SHARPER = 0.1, 6  # a reading must add this share of samples, or so many dB of sharpness
+_CLEAR, _SHARP = 30, 50  # dB: overrules a flat plateau; is neither fading nor a soft knee
 _LONGEST_SECONDS = 0.012  # of a plateau: half a period at 40 Hz
-_SURE, _SHARP = 23, 50  # sharpness in dB
-_DOUBT = (
-    "The wave is flat near {:+.2g}, but so are some clean sounds, and it is left alone. "
-    "If it is clipped, insist with level={:.3g} (--level on the command line)."
+_SIDES = 2  # the troughs of an unclipped side would pass for a fade's tops
+_BAND, _SURE_DWELL = 0.03, 3.5  # of a level that was guessed; a round peak's dwell is 2.4
+_LOUD, _STILL = 0.6, 0.02  # of the level, and of the mean slope: where a plateau lay
+_STILL_DWELL = 4  # still slopes for each that is nearly so; a round peak has one
+_TRIAL_SECONDS = 4  # a longer recording is tried on its loudest part first, to save time
+_LOWEST_HINT = 0.65  # of a level: no band is wider
+
+_FLIPPED = Note("flipped", "Overloaded samples had jumped to the opposite rail.")
+_WRAPPED = Note("wrapped", "They had wrapped around to the other side, as in an integer overflow.")
+_FADED = Note(
+    "fade", "The level changes over time, as in a fade; the levels given are the highest."
+)
+_SOFT = Note(
+    "soft knee",
+    "The overload is soft: its curve was estimated, and samples under the level change too.",
 )
 
 
@@ -38,14 +47,10 @@ class Reading:
     samples: np.ndarray
     side: np.ndarray
     plateaus: list[Plateau]
-    note: str = ""
+    note: Note | None = None
     bound: np.ndarray | None = None  # how far out each true sample lies at least; None if plain
-    low_cut: LowCut | None = None
+    low_cut: aftermath.LowCut | None = None
     exact: bool = False  # nothing was lost: the samples are the true ones
-
-    @property
-    def count(self) -> int:
-        return int(np.count_nonzero(self.side))
 
     @property
     def sharpness(self) -> float:
@@ -53,39 +58,37 @@ class Reading:
         return max(self.plateaus, key=lambda p: p.count).sharpness if self.plateaus else 0
 
 
-def read(y: np.ndarray, sr: int, side: np.ndarray, plateaus: list[Plateau]) -> Reading:
-    """The best reading of a channel, given what the plain search found in it."""
+def read(y: np.ndarray, sr: int, side: np.ndarray, seen: list[Plateau], unwrap: bool) -> Reading:
+    """The best reading of a channel, given what the plain search has seen in it."""
+    if unwrap and (x := unwrapped(y, sr, sum(p.count for p in seen))) is not None:
+        side = np.sign(x - y).astype(np.int8)
+        plateaus = _plateaus(side, {+1: float(y.max()), -1: float(y.min())})
+        return Reading(x, side, plateaus, _WRAPPED, x, exact=True)
     if (x := unflipped(y, sr)) is not None and (flipped := _search(x, sr)).plateaus:
-        return replace(flipped, note="Overloaded samples had jumped to the opposite rail.")
-    plain = Reading(y, side, believed(y, sr, side, plateaus))
-    if len(y) >= _SHORTEST and sr >= 1000 and y.max() > 0 > y.min() and _is_fine(y):
-        if (reading := _before_low_cut(plain, sr)) is not None:
+        return replace(flipped, note=_FLIPPED)
+    plain = Reading(y, side, believed(y, sr, side, seen))
+    if len(y) >= _SHORTEST and sr >= _LOWEST_RATE and y.max() > 0 > y.min() and _is_fine(y):
+        if reading := _before_low_cut(plain, sr):
             return reading
         # A soft knee can pass for a blurred plateau, but not for one that is sharp or truly fades.
         faded = _before_fade(plain, sr)
-        if faded is not None and (faded.sharpness > _SHARP or fade_db(y[faded.side != 0]) > 2):
+        spread = aftermath.range_db(y[faded.side != 0]) if faded else 0
+        if faded and (faded.sharpness > _SHARP or spread > 2 * aftermath.FADE_DB):
             return faded
-        if (reading := _before_knee(plain, sr) or faded) is not None:
+        if reading := _before_knee(plain, sr) or faded:
             return reading
-    if plateaus and not plain.plateaus:
-        doubted = max(plateaus, key=lambda p: abs(p.level))
-        if abs(doubted.level) > 0.5 * np.abs(y).max():
-            return replace(plain, note=_DOUBT.format(doubted.level, _under(doubted)))
+    if seen and not plain.plateaus:
+        return replace(plain, note=_doubt(max(seen, key=lambda p: abs(p.level)), y))
     return plain
 
 
-def read_as_wrapped(y: np.ndarray, sr: int, plateaus: list[Plateau]) -> Reading | None:
-    if (x := unwrapped(y, sr, sum(p.count for p in plateaus))) is None:
-        return None
-    side = np.sign(x - y).astype(np.int8)
-    plateaus = _plateaus(side, {+1: float(y.max()), -1: float(y.min())})
-    note = "They had wrapped around to the other side, as in an integer overflow."
-    return Reading(x, side, plateaus, note, x, exact=True)
-
-
-def _under(plateau: Plateau) -> float:
-    """A level beneath the whole ripple."""
-    return max(0.99 * abs(plateau.level) - 3 * plateau.ripple, 0.65 * abs(plateau.level))
+def _doubt(p: Plateau, y: np.ndarray) -> Note | None:
+    under = max(0.99 * abs(p.level) - 3 * p.ripple, _LOWEST_HINT * abs(p.level))
+    text = (
+        f"The wave is flat near {p.level:+.2g}, but so are some clean sounds, and it is left "
+        f"alone. If it is clipped, insist with level={under:.3g} (--level on the command line)."
+    )
+    return Note("flat by nature", text) if abs(p.level) > np.abs(y).max() / 2 else None
 
 
 def closed_bound(
@@ -111,89 +114,90 @@ def _search(x: np.ndarray, sr: int) -> Reading:
     return Reading(x, side, plateaus, bound=closed_bound(x, side, plateaus))
 
 
-def _is_sure(reading: Reading, sr: int) -> bool:
-    """Levelling makes round peaks equally high too, so a guess needs more than the plain search.
-
-    It needs both sides, short plateaus, and more dwell than a round peak's 2.4.
-    """
-    if {p.side for p in reading.plateaus} != {+1, -1} or reading.sharpness < _SURE:
-        return False
-    main = max(reading.plateaus, key=lambda p: p.count)
-    depth, width = main.side * (main.level - reading.samples), 0.03 * abs(main.level)
-    width = max(width, 2 * main.ripple)
-    starts, stops = runs(reading.side != 0)
-    beneath = np.count_nonzero((depth >= width) & (depth < 2 * width))
-    short = np.average(stops - starts, weights=stops - starts) < _LONGEST_SECONDS * sr
-    return bool(short and np.count_nonzero(depth < width) > 3.5 * beneath)
+def _plateaus(side: np.ndarray, levels: dict[int, float]) -> list[Plateau]:
+    counts = {sign: int(np.count_nonzero(side == sign)) for sign in levels}
+    return [Plateau(0, s, levels[s], 0.0, 0, len(side), n) for s, n in counts.items() if n]
 
 
 def _is_fine(y: np.ndarray) -> bool:
     """Whether the steps between loud values are small. Coarse ones make flat tops of their own."""
-    loud = np.unique(np.abs(y[np.abs(y) > 0.5 * np.abs(y).max()][:20000]))
-    return len(loud) > 2 and bool(np.diff(loud).min() < 2e-3 * loud[-1])
+    size = np.abs(y)
+    loud = np.unique(size[size > size.max() / 2][:_ENOUGH])
+    return len(loud) >= RUN and bool(np.diff(loud).min() < _FINE * loud[-1])
+
+
+def _is_sure(found: Reading, sr: int) -> bool:
+    """Levelling makes round peaks equally high too, so a guess needs more than the plain search."""
+    if len({p.side for p in found.plateaus}) < _SIDES:
+        return False
+    main = max(found.plateaus, key=lambda p: p.count)
+    depth = main.side * (main.level - found.samples)
+    width = max(_BAND * abs(main.level), 2 * main.ripple)
+    inside, both = (np.count_nonzero(depth < bands * width) for bands in (1, 2))
+    lengths = np.diff(runs_of(found.side != 0))
+    short = np.average(lengths, weights=lengths) < _LONGEST_SECONDS * sr
+    return bool(short and inside > _SURE_DWELL * (both - inside))
+
+
+def _explains_more(found: Reading, plain: Reading) -> bool:
+    added = np.count_nonzero(found.side[plain.side == 0]) > _MORE * np.count_nonzero(plain.side)
+    return bool(added or found.sharpness > plain.sharpness + _SHARPER)
 
 
 def _before_low_cut(plain: Reading, sr: int) -> Reading | None:
     y = plain.samples
     flat = (plain.side != 0) & ((y == y.max()) | (y == y.min()))
-    if np.count_nonzero(flat) < 0.1 * plain.count or plain.count < 12:
+    if np.count_nonzero(flat) < MANY_PEAKS:
         flat[:] = False  # the tips of a ripple
-    if (cut := find_low_cut(y, sr, flat)) is None:
+    second = aftermath.loudest(y, sr)
+    if (cut := aftermath.find_low_cut(y[second], sr, flat[second])) is None:
         return None
+    trial = slice(max(second.start - sr // 2, 0), second.stop + sr // 2)
+    if len(y) > _TRIAL_SECONDS * sr and not _undone(cut, y[trial], flat[trial]):
+        return None
+    if (found := _undone(cut, y, flat)) and flat.any():
+        plain = Reading(y, flat * plain.side, found.plateaus)
+    return found if found and _explains_more(found, plain) else None
+
+
+def _undone(cut: aftermath.LowCut, y: np.ndarray, flat: np.ndarray) -> Reading | None:
     x = cut.undo(y)
     if (found := _clipped_again(x, flat)) is None:
-        found = _search(levelled(x, sr), sr)
-        if not _is_sure(found, sr):
+        found = _search(aftermath.levelled(x, cut.sr), cut.sr)
+        if not _is_sure(found, cut.sr) or (flat.any() and found.sharpness < _CLEAR):
             return None
-    if flat.any():
-        better = bool(np.count_nonzero(found.side[~flat]) > 0.1 * np.count_nonzero(flat))
-    else:
-        better = found.sharpness > plain.sharpness + 3 or found.count > 1.3 * plain.count
-    if not better:
-        return None
-    note = f"A low cut near {cut.hertz:.0f} Hz had tilted the plateaus, and is allowed for."
-    return replace(found, note=note, low_cut=cut)
+    text = f"A low cut near {cut.hertz:.0f} Hz had tilted the plateaus, and is allowed for."
+    return replace(found, note=Note("low cut", text), low_cut=cut)
 
 
 def _clipped_again(x: np.ndarray, flat: np.ndarray) -> Reading | None:
     """A second clip, after the filter, spoils the level of x's plateaus but not their slope."""
     if not flat.any():
         return None
-    loud = (np.abs(x) > 0.6 * np.abs(x[flat]).mean()) & ~flat
+    loud = (np.abs(x) > _LOUD * np.abs(x[flat]).mean()) & ~flat
     steps = np.abs(np.diff(x, append=0))
-    slopes, gentle = (
-        np.minimum(steps, np.roll(steps, 1)),
-        0.02 * steps[loud].sum() / (loud.sum() + 1),
-    )
-    still = loud & (slopes < gentle)
-    if np.count_nonzero(still) < 4 * np.count_nonzero(loud & ~still & (slopes < 2 * gentle)) + 12:
+    slopes = np.minimum(steps, np.roll(steps, 1))
+    gentle = _STILL * steps[loud].sum() / (loud.sum() + 1)
+    still, nearly = loud & (slopes < gentle), loud & (slopes < 2 * gentle)
+    if np.count_nonzero(still) < _STILL_DWELL * np.count_nonzero(nearly & ~still) + MANY_PEAKS:
         return None
     side = (np.sign(x) * (flat | still)).astype(np.int8)
     levels = {sign: float(np.median(x[side == sign])) for sign in (+1, -1) if (side == sign).any()}
     return Reading(x, side, _plateaus(side, levels), bound=x)
 
 
-def _plateaus(side: np.ndarray, levels: dict[int, float]) -> list[Plateau]:
-    counts = {sign: int(np.count_nonzero(side == sign)) for sign in levels}
-    return [Plateau(0, s, levels[s], 0.0, 0, len(side), n) for s, n in counts.items() if n]
-
-
 def _before_fade(plain: Reading, sr: int) -> Reading | None:
-    y, known = plain.samples, plain.side != 0
-    if (gain := fading_level(y, sr, known, blurred=plain.sharpness < _SHARP)) is None:
+    """Search y / g, where the gain g(t) passes through the level tops of |y|."""
+    y = plain.samples
+    if (gain := aftermath.fading_level(y, sr)) is None:
         return None
     found = _search(y / gain, sr)
-    if not _is_sure(found, sr) or found.bound is None:
+    if not (_is_sure(found, sr) and _explains_more(found, plain)):
         return None
-    added = np.count_nonzero(found.side[~known])
-    if added < 0.1 * plain.count and found.sharpness < max(plain.sharpness + 6, _SHARP):
-        return None
-    side, bound = found.side, y.copy()
-    bound[side != 0] = (found.bound * gain)[side != 0]
-    for sign in (+1, -1):  # g is least sure where few peaks were clipped, so the band is generous
-        main = max((p for p in found.plateaus if p.side == sign), key=lambda p: p.count)
-        side[sign * found.samples > _GENEROUS * sign * main.level] = sign
-    top = float(gain[side != 0].max())
+    bound = np.where(found.side, gain * closed_bound(found.samples, found.side, found.plateaus), y)
+    side, top = found.side, float(gain[found.side != 0].max())
+    near = np.abs(found.samples) > 1 - _BAND  # g is least sure where few peaks were clipped
+    side[near] = np.sign(y[near])
     plateaus = [
         replace(
             p,
@@ -203,22 +207,14 @@ def _before_fade(plain: Reading, sr: int) -> Reading | None:
         )
         for p in found.plateaus
     ]
-    note = "The level changes over time, as in a fade; the levels given are the highest."
-    return Reading(y, side, plateaus, note, bound)
+    return Reading(y, side, plateaus, _FADED, bound)
 
 
 def _before_knee(plain: Reading, sr: int) -> Reading | None:
     y = plain.samples
-    if plain.plateaus and plain.sharpness == np.inf:
-        depth = 1 - np.abs(y) / max(abs(p.level) for p in plain.plateaus)
-        close, further = (np.count_nonzero((depth > d) & (depth < d + 0.02)) for d in (1e-6, 0.2))
-        if close < 0.8 * further:  # a knee crowds the samples under the level, a corner does not
-            return None
-    knee = find_knee(y, sr)
-    if knee is None or not knee.is_soft(rival=any(p.ripple > 0 for p in plain.plateaus)):
+    if (knee := find_knee(y, sr, rival=any(p.ripple for p in plain.plateaus))) is None:
         return None
-    if not plain.plateaus and squareness(y, sr) > 0:  # any steady wave is some curve of a sine
+    if not plain.plateaus and (is_steady(y, sr) or is_two_valued(y, sr)):  # a bent sine, too
         return None
     x, side, levels = knee.undo(y)
-    note = "The overload is soft: its curve was estimated, and samples under the level change too."
-    return Reading(x, side, _plateaus(side, levels), note, x)
+    return Reading(x, side, _plateaus(side, levels), _SOFT, x)

@@ -1,23 +1,40 @@
 """Find a plateau that dither, resampling or a codec has roughened.
 
 The samples still crowd into a band near the top. So do those of any round peak, but a parabola
-stays only about twice as long in a band at its top as in the equally wide band beneath.
+stays only 2.4 times as long in a band at its top as in the equally wide band beneath.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from sparsekit.audio._detection.flat_tops import runs
+from sparsekit._runs import runs_of
+from sparsekit.audio._detection.flat_tops import MANY_PEAKS, SIGMAS
 
-_WIDEST = 0.35  # of the height above the signal's centre
+_SHORTEST = 256  # samples: fewer make no histogram
+_GROWTH = 1.08  # each band tried holds 8 % more samples than the last
+_LOWEST, _SAMPLED = 0.15, 20_000  # of the height: no band reaches lower; and samples that show it
+_IN_BAND = 0.9  # of a band's samples; the others may overshoot it, as ripple and clicks do
+_WIDEST = 0.35  # of the height above the signal's centre: a wider band is no plateau
+_QUANTILES = np.array([0.5, 0.02, 0.01])  # of a band: its level, and how far its ripple reaches
 _PLAIN_DWELL = 6.0  # no round or merely flattish peak reaches this
-_FAINT_DWELL = 1.2  # enough, if the peaks are many and differ as clipped ones do
-_DEPTH, _HEADROOM = 2.8, 8  # of the band, in units of the ripple's reach above the level
+_NARROW, _NARROW_DWELL = 0.1, 4  # will do if the ripple fills so little of its band
+_IN_RUNS = 0.03  # of a band's samples: more than dither puts in a row by chance
+_FAINT_DWELL, _EXPECTED_DWELL = 1.2, 0.8  # enough with further signs, or opposite a plateau
+_CHANCE_DWELL = 20  # over the number of peaks: what chance adds to the dwell
+_VARIETY, _SHOULDER = 0.1, 0.3  # see `_peaks`: a tone stays under the first
+_SPREAD = 0.8  # ripple reaches about as far up as down, while round peaks stop short
+_DEPTH, _HEADROOM = 2.8, 8  # of what is marked, in reaches: to miss a sample costs most
+_HIDDEN_WIDTHS = np.geomspace(1e-4, 0.2, 34)  # of the height: from dither to a poor codec
+_MORE_SAMPLES, _MORE_DIPS = 1.3, 2  # than in the band beneath; a natural wave has fewer of both
+_DIPS_A_PLATEAU = 0.2  # ripple dents most plateaus, and the sound's own shape few
+_SUNK, _SUNKEN_WIDTHS = (0.02, 0.04, 0.06), (0.04, 0.06, 0.09, 0.13)  # of the height, as in AAC
+_SUNKEN_SAMPLES, _SUNKEN_DIPS = 1.5, 0.25  # for each flat sample: only crests reach the level
+_OWN_DIP = 0.8  # the usual dip over a deep one: dips so alike are a steady tone's own
 
 
 @dataclass(frozen=True)
-class RippledTop:
+class Top:
     """Samples between ``floor`` and ``ceiling`` are clipped."""
 
     level: float
@@ -26,73 +43,63 @@ class RippledTop:
     ceiling: float
 
 
-def find_rippled_top(x: np.ndarray, *, lenient: bool = False) -> RippledTop | None:
-    """The plateau at the top of x, if there is one. ``lenient`` is for where one is expected."""
-    if len(x) < 256:
+def find_rippled_top(x: np.ndarray, *, expected: bool = False) -> Top | None:
+    """The plateau at the top of x, if there is one. Less evidence will do if it is ``expected``."""
+    centre = float(x.mean())
+    high = np.quantile(x[:: len(x) // _SAMPLED + 1], 0.99)
+    rising = np.sort(x[x > centre + _LOWEST * (high - centre)])
+    if (count := len(rising)) < 2 * MANY_PEAKS or len(x) < _SHORTEST:
         return None
-    rising = np.sort(x)
-    falling, centre = rising[::-1], float(x.mean(dtype=float))
-    # Try each number of highest samples as the plateau. A tenth may overshoot: ripple, clicks.
-    sizes = np.unique(
-        (12 * 1.08 ** np.arange(np.log(0.7 * len(x) / 12) / np.log(1.08))).astype(int)
-    )
-    edges, tops = falling[sizes], falling[sizes // 10]
+    # Try each number of highest samples as the plateau.
+    falling, tries = rising[::-1], np.log((count - 1) / MANY_PEAKS) / np.log(_GROWTH)
+    sizes = (MANY_PEAKS * _GROWTH ** np.arange(tries)).astype(int)
+    edges, tops = falling[sizes], falling[((1 - _IN_BAND) * sizes).astype(int)]
     widths = tops - edges
-    inside = len(x) - np.searchsorted(rising, edges, "right")
-    beneath = len(x) - np.searchsorted(rising, edges - widths) - inside
-    crowding = 0.9 * inside / (beneath + 2 * np.sqrt(beneath) + 4)
-    crowding[(widths <= 0) | (widths > _WIDEST * (tops - centre))] = 0
-    if crowding.max() < (0.9 if lenient else _FAINT_DWELL):
+    inside = count - np.searchsorted(rising, edges, "right")
+    beneath = count - np.searchsorted(rising, edges - widths) - inside
+    crowding = _IN_BAND * inside / (beneath + 2 * np.sqrt(beneath) + 4)  # less its chance error
+    crowding[
+        (widths <= 0) | (widths > _WIDEST * (tops - centre)) | (tops < (high + centre) / 2)
+    ] = 0
+    best = crowding.argmax()
+    if crowding[best] < (_EXPECTED_DWELL if expected else _FAINT_DWELL):
         return None
-    # The widest of the nearly best bands holds the whole of a narrow plateau, but may be too wide.
-    nearly_best = crowding >= min(crowding.max(), max(crowding.max() / 2, _PLAIN_DWELL + 1))
-    for at in dict.fromkeys((np.flatnonzero(nearly_best)[-1], crowding.argmax())):
-        band, edge, width = falling[: inside[at]], float(edges[at]), float(widths[at])
-        if top := _as_plateau(x, band, edge, width, crowding[at], lenient):
-            return top
-    return None
+    band = falling[: inside[best]].astype(float)
+    return _as_plateau(x, band, float(edges[best]), float(widths[best]), crowding[best], expected)
 
 
 def _as_plateau(
-    x: np.ndarray, band: np.ndarray, edge: float, width: float, crowding: float, lenient: bool
-) -> RippledTop | None:
-    """Judge ``band``, the samples of x above ``edge`` in falling order."""
-    level, centre = float(band[len(band) // 2]), float(x.mean(dtype=float))
-
-    # The ripple is read on the upper side, where nothing but the plateau lies: 2 % reach further.
-    reach = float(band[len(band) // 50]) - level
-    overshoot = np.minimum(band[: len(band) // 2].astype(float) - level, reach)
-    ripple = float(np.hypot.reduce(overshoot) / np.sqrt(max(len(overshoot), 1)))
-    if reach == 0:
-        reach = _dither_step(band[band < level], level, len(band))
-        ripple = reach / 2
-    if reach == 0:  # nothing ripples: that is for the test of flat tops
+    x: np.ndarray, band: np.ndarray, edge: float, width: float, crowding: float, expected: bool
+) -> Top | None:
+    """Judge the samples above ``edge``. Ripple is read on the upper side, where no others lie."""
+    centre = float(x.mean())
+    level, far, farthest = band[(len(band) * _QUANTILES).astype(int)].tolist()
+    if (reach := far - level or _dither_step(band, level)) == 0:  # a flat top has its own test
         return None
-
-    above = x > edge
     dwell = dwell_in_band(x, edge, width)
-    peaks, variety = _peaks(x, above, edge - 0.3 * (level - centre))
-    # A tone may peak midway between two samples, and a limiter on one: three make a plateau.
-    in_runs = np.count_nonzero(above[:-2] & above[1:-1] & above[2:]) > 0.03 * len(band)
-    needed = (_PLAIN_DWELL if reach > width / 10 else 4) * (1 + 8 / peaks)
-    plain = crowding > _PLAIN_DWELL and dwell > needed and in_runs and peaks >= 2
-    # Ripple spreads both ways from the level, while round peaks stop short above it.
-    spread = (float(band[len(band) // 100]) - level) / (level - edge)
-    rippled = (variety > 0.1 and spread > 0.8) or (variety > 0.06 and spread > 1.8)
-    needed = 0.8 if lenient else _FAINT_DWELL + 20 / peaks
-    if not (plain or (rippled and dwell > needed and peaks >= 12)):
+    peaks, variety = _peaks(x, edge, edge - _SHOULDER * (level - centre))
+    needed = _PLAIN_DWELL if reach > _NARROW * width else _NARROW_DWELL
+    plain = crowding > _PLAIN_DWELL and dwell > needed and peaks > 1 and _in_runs(x > edge)
+    faint = dwell > (_EXPECTED_DWELL if expected else _FAINT_DWELL + _CHANCE_DWELL / peaks)
+    spreads = farthest - level > _SPREAD * (level - edge)
+    if not (plain or (faint and spreads and peaks >= MANY_PEAKS and variety > _VARIETY)):
         return None
-
-    # Trusting a clipped sample costs far more than freeing a sound one, so the band is generous.
+    overshoot = np.minimum((band[: len(band) // 2] - level) / reach, 1)
+    ripple = reach * float(np.sqrt(np.mean(overshoot**2)) or 1 / 2)
     depth = min(_DEPTH * reach, _WIDEST * (level - centre))
-    return RippledTop(level, ripple, level - depth, level + _HEADROOM * reach)
+    return Top(level, ripple, level - depth, level + _HEADROOM * reach)
 
 
-def _dither_step(below: np.ndarray, level: float, size: int) -> float:
+def _in_runs(above: np.ndarray) -> bool:
+    """A tone may peak midway between two samples, but three in a row make a plateau."""
+    return np.count_nonzero(above[:-2] & above[1:-1] & above[2:]) > _IN_RUNS * above.sum()
+
+
+def _dither_step(band: np.ndarray, level: float) -> float:
     """Dither may split a plateau between just two values. If so, the step between them."""
-    values, counts = np.unique(below, return_counts=True)
-    split = len(values) and counts[-1] > max(0.1 * size, 5 * counts[-4:-1].max(initial=1))
-    return level - float(values[-1]) if split else 0.0
+    values, counts = np.unique(band[band < level], return_counts=True)
+    others = max(_PLAIN_DWELL * counts[:-1].max(initial=1), (1 - _IN_BAND) * len(band))
+    return level - float(values[-1]) if len(values) and counts[-1] > others else 0.0
 
 
 def dwell_in_band(x: np.ndarray, edge: float, width: float) -> float:
@@ -106,75 +113,68 @@ def dwell_in_band(x: np.ndarray, edge: float, width: float) -> float:
     high = high[reaching].astype(float)
     span = np.abs(x[reaching + 1] - x[reaching]).astype(float) + 1e-6 * width
     top, both = (np.clip((high - line) / span, 0, 1).sum() for line in (edge, edge - width))
-    return float(0.9 * top / (both - top + 1e-9))  # a tenth overshoots the band's width
+    return float(_IN_BAND * top / (both - top + 1e-9))
 
 
-def _peaks(x: np.ndarray, above: np.ndarray, base: float) -> tuple[int, float]:
-    """How many peaks rise from ``base`` into the band, and how much their shapes differ.
+def _peaks(x: np.ndarray, edge: float, base: float) -> tuple[int, float]:
+    """How many peaks rise from ``base`` above ``edge``, and how much their shapes differ.
 
-    A shape is the share of the peak's duration that is spent in the band. For a tone it is the
+    A shape is the share of the peak's duration that is spent above the edge. For a tone it is the
     same at every pitch; for clipped peaks it grows with the height that was lost.
     """
-    starts, stops = runs(x > base)
-    inside = np.add.reduceat(above, starts, dtype=int)
-    durations, inside = (stops - starts)[inside > 0], inside[inside > 0]
+    runs = runs_of(x > base)
+    inside = np.diff(np.searchsorted(np.flatnonzero(x > edge), runs))[:, 0]
+    durations, inside = np.diff(runs)[inside > 0, 0], inside[inside > 0]
     deviations = inside / durations - inside.sum() / durations.sum()
-    rounding = 0.3 / durations**2.0  # both durations are whole numbers of samples
+    rounding = 0.3 / durations**2.0  # the variance from counting both in whole samples
     variance = np.average(deviations**2 - rounding, weights=durations)
     return len(inside), float(np.sqrt(max(variance, 0)))
 
 
-def find_hidden_top(x: np.ndarray, level: float) -> RippledTop | None:
+def find_hidden_top(x: np.ndarray, level: float) -> Top | None:
     """A rippling plateau whose upper half a second clip has cut off flat at ``level``.
 
     Under a plain flat top lie only the flanks of the peaks. Here the wave also dips just under
     the level and comes back, again and again, and the samples crowd there.
     """
-    height = level - float(x[::7].mean(dtype=float))
-    high = x[x > level - 0.7 * height]
-    path = high[np.diff(high, prepend=0) != 0]  # or each step of a staircase would be a dip
-    depths = level - high[high < level]
-    dips = level - path[1:-1][(path[1:-1] < path[:-2]) & (path[1:-1] < path[2:])]
-    widths = height * np.geomspace(1e-4, 0.2, 34)
-
-    def excess(depths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How many lie within each width of the level, and how many in the band beneath."""
-        inside, both = np.searchsorted(np.sort(depths), [widths, 2 * widths])
-        return inside, both - inside
-
-    (inside, beneath), (dips_inside, dips_beneath) = excess(depths), excess(dips)
-    crowded = inside - 1.3 * beneath > 3 * np.sqrt(inside + beneath)
-    crowded &= dips_inside - 2 * dips_beneath > 3 * np.sqrt(dips_inside + dips_beneath)
-    crowded &= dips_inside > 0.2 * np.count_nonzero(path == level)
+    height = level - float(x.mean())
+    depths = level - x[x > level - 2 * _WIDEST * height]
+    path = depths[np.diff(depths, prepend=-1) != 0]  # or each step of a staircase would be a dip
+    dips = path[1:-1][(path[1:-1] > path[:-2]) & (path[1:-1] > path[2:])]
+    widths = height * _HIDDEN_WIDTHS
+    depths, dips = np.sort(depths[depths > 0]), np.sort(dips)
+    (inside, beneath), (dips_inside, dips_beneath) = (_bands(d, 0, widths) for d in (depths, dips))
+    crowded = inside - _MORE_SAMPLES * beneath > SIGMAS * np.sqrt(inside + beneath)
+    crowded &= dips_inside - _MORE_DIPS * dips_beneath > SIGMAS * np.sqrt(
+        dips_inside + dips_beneath
+    )
+    crowded &= dips_inside > _DIPS_A_PLATEAU * np.count_nonzero(path == 0)
     if not crowded.any():
-        return _sunken_top(level, height, depths, dips, int(np.sum(x == level)))
-    width = widths[np.argmax(np.where(crowded, dips_inside - 4 * dips_beneath, -np.inf))]
-    shallow = dips[dips < 2 * width]
-    if np.median(shallow) > 0.8 * np.quantile(shallow, 0.9):  # a steady tone's own dip
+        return _sunken_top(level, height, depths, dips, int(np.count_nonzero(x == level)))
+    width = widths[crowded][np.argmax((dips_inside - 2 * _MORE_DIPS * dips_beneath)[crowded])]
+    usual, reach = np.quantile(dips[dips < 2 * width], [0.5, _IN_BAND]).tolist()
+    if usual > _OWN_DIP * reach:
         return None
-    reach = float(np.quantile(shallow, 0.9))
-    return RippledTop(level, reach / 2, level - min(_DEPTH * reach, _WIDEST * height), level)
+    return Top(level, reach / 2, level - min(_DEPTH * reach, _WIDEST * height), level)
+
+
+def _bands(depths: np.ndarray, starts: np.ndarray | float, widths: np.ndarray) -> np.ndarray:
+    """How many of the sorted depths lie in each band, and how many in the band beneath it."""
+    return np.diff(np.searchsorted(depths, starts + np.arange(3)[:, None] * widths), axis=0)
 
 
 def _sunken_top(
     level: float, height: float, depths: np.ndarray, dips: np.ndarray, cut: int
-) -> RippledTop | None:
-    """A plateau some way under the level, which only ``cut`` samples of its ripple reach.
-
-    An encoder may turn loud passages down to avoid clipping them. Samples and dips grow rarer
-    towards the top of any natural wave, but here a band holds more of both than the one beneath.
-    """
-    starts, widths = np.meshgrid([0.02, 0.04, 0.06], [0.04, 0.06, 0.09, 0.13])
-    edges = height * (starts.ravel() + np.arange(3)[:, None] * widths.ravel())
-    (inside, beneath), (dips_inside, dips_beneath) = (
-        np.diff(np.searchsorted(np.sort(values), edges), axis=0) for values in (depths, dips)
-    )
+) -> Top | None:
+    """A plateau that an encoder turned down, so that only ``cut`` samples reach the level."""
+    starts, widths = (height * grid.ravel() for grid in np.meshgrid(_SUNK, _SUNKEN_WIDTHS))
+    (inside, beneath), (dips_in, dips_beneath) = (_bands(d, starts, widths) for d in (depths, dips))
     evidence = np.minimum(  # in standard deviations of the counts
         (inside - beneath) / np.sqrt(inside + beneath + 1),
-        (dips_inside - 1.3 * dips_beneath) / np.sqrt(dips_inside + dips_beneath + 1),
+        (dips_in - _MORE_SAMPLES * dips_beneath) / np.sqrt(dips_in + dips_beneath + 1),
     )
-    evidence[(inside < 1.5 * cut) | (dips_inside < 0.25 * cut)] = 0
-    if evidence.max() < 3:
+    evidence[(inside < _SUNKEN_SAMPLES * cut) | (dips_in < _SUNKEN_DIPS * cut)] = 0
+    if evidence.max() < SIGMAS:
         return None
-    near, far, _ = edges[:, evidence.argmax()]
-    return RippledTop(level, (far - near) / 3, level - min(2 * far, _WIDEST * height), level)
+    start, width = float(starts[evidence.argmax()]), float(widths[evidence.argmax()])
+    return Top(level, width / 3, level - min(2 * (start + width), _WIDEST * height), level)
