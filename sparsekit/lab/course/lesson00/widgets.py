@@ -80,20 +80,35 @@ def _take_turns(
     return estimate
 
 
-def loop_view(*, role: str, start: float, rounds: int, declip: Callable = _take_turns) -> lab.View:
+def loop_view(
+    *,
+    role: str,
+    start: float,
+    rounds: int,
+    declip: Callable = _take_turns,
+    shrink: Callable | None = None,
+    project: Callable | None = None,
+) -> lab.View:
     sound = lab.sound(role, seconds=_SECONDS)
     x, y = sound.x, sk.clip(sound.x, sdr=5)
     lower, upper = np.where(x < y, -np.inf, y), np.where(x > y, np.inf, y)
+    if shrink and project:  # a slip in a part would otherwise be blamed on the whole
+        shrink(np.fft.rfft(y.reshape(-1, 1000)), 1.0)
+        project(y, lower, upper)
     restored = declip(y, lower, upper, start, rounds)
     return glance(sound, y, restored)
 
 
-@takes(declip=like(real=True))
-def loop(declip: Callable = _take_turns) -> lab.Live:
+@takes(declip=like(real=True), shrink=like(), project=like(real=True))
+def loop(
+    declip: Callable = _take_turns, shrink: Callable | None = None, project: Callable | None = None
+) -> lab.Live:
     """Run ``declip(y, lower, upper, start, rounds)`` on a sound that is clipped to 5 dB."""
     return lab.Live(
         loop_view,
         declip=declip,
+        shrink=shrink,
+        project=project,
         role=lab.sound_menu(),
         start=notched_slider("First μ / strongest", (0, 0.0001, 0.001, 0.01, 0.03, 0.1, 0.3, 1), 1),
         rounds=lab.slider("Iterations", 0, 100, 80, step=5),

@@ -26,10 +26,17 @@ def _approximate(x: np.ndarray, k: int) -> np.ndarray:
     return gabor.synthesise(steps.keep_largest(gabor.analyse(x), k))
 
 
-def sparsity_view(*, role: str, k: int, approximate: Callable = _approximate) -> lab.View:
+def sparsity_view(
+    *,
+    role: str,
+    k: int,
+    approximate: Callable = _approximate,
+    keep_largest: Callable = steps.keep_largest,
+) -> lab.View:
     """How fast the sorted coefficients fall, and the sound that the k largest make."""
     sound = lab.sound(role)
     x, gabor = sound.x, geometry.stft(len(sound.x))
+    keep_largest(gabor.analyse(x), k)  # a slip in this part would otherwise be blamed on the whole
     kept = approximate(x, k)
     versions = {"Clean": x, "Clipped": sk.clip(x, sdr=10), "Noisy": sk.add_noise(x, snr=10, seed=0)}
     curves = {
@@ -53,11 +60,15 @@ def sparsity_view(*, role: str, k: int, approximate: Callable = _approximate) ->
     return lab.View(figure=fig, clips=clips, text=text, credit=sound.credit, values=values)
 
 
-@takes(approximate=like(real=True))
-def sparsity(approximate: Callable = _approximate) -> lab.Live:
+@takes(approximate=like(real=True), keep_largest=like())
+def sparsity(
+    approximate: Callable = _approximate, keep_largest: Callable = steps.keep_largest
+) -> lab.Live:
     role = lab.sound_menu("tonal", "music", "speech", "percussive")
     k = notched_slider("Coefficients k", (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 400), 10)
-    return lab.Live(sparsity_view, approximate=approximate, role=role, k=k)
+    return lab.Live(
+        sparsity_view, approximate=approximate, keep_largest=keep_largest, role=role, k=k
+    )
 
 
 def plane_view(
