@@ -1,64 +1,71 @@
-"""Blind `auto` on generated noise of the kinds that real recordings have.
+"""Blind `auto` on recordings that none of its constants was chosen on.
 
-Run ``python -m benchmarks.blind_noise`` with SPARSEKIT_DATA set. Gains are ΔSDR in dB.
+Run ``python -m benchmarks.blind_noise`` with SPARSEKIT_DATA set, or name some of its parts:
+``recorded`` (beside each rival that is installed), ``generated`` and ``clean``.
 """
 
+import importlib.util
+import sys
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
-from scipy.signal import butter, sosfilt
 
 import sparsekit as sk
-from benchmarks._excerpts import excerpts, print_table
-from sparsekit.audio.mishaps import through_codec
+from benchmarks import denoising
+from benchmarks._excerpts import print_table, run_parts
+from benchmarks.rules import Case
+from benchmarks.rules.noise import cases, speech_outdoors
 
 
-def cases(x: np.ndarray, sr: int) -> Iterator[tuple[str, int, np.ndarray, np.ndarray]]:
-    """Each kind's name and SNR, its truth and its recording."""
-    time, white = np.arange(len(x)) / sr, np.random.default_rng(1).standard_normal(len(x))
-
-    def mixed(noise: np.ndarray, snr: int) -> np.ndarray:
-        return x + sk.sigma_for_snr(x, snr) * noise / noise.std()
-
-    def lines(hertz: float, count: int) -> np.ndarray:
-        waves = [np.cos(2 * np.pi * hertz * k * time + 2 * k) / k for k in range(1, count + 1)]
-        return np.sum(waves, axis=0) + 0.03 * white
-
-    for kbps in (128, 64):
-        coded = through_codec(mixed(white, 10), sr, kbps=kbps)
-        turned_down = x * (x @ coded) / (x @ x)  # as the encoder does
-        yield f"Hiss through MP3 at {kbps} kbit/s", 10, turned_down, coded
-    hiss, block = mixed(white, 15), np.hanning(sr // 25)
-    power = np.convolve(hiss**2, block / block.sum(), "same")
-    gate = np.clip(power / (3 * np.var(hiss - x)), 0.25, 1) ** 2
-    yield "Gated hiss", 15, gate * x, gate * hiss
-    for name, snr, noise in [
-        ("Hiss with a quieter start", 15, white * np.where(time < 0.4, 0.1, 1)),
-        ("Hiss that steps by 10 dB", 12, white * np.where(time < time[-1] / 2, 1, 10**0.5)),
-        ("Rumble", 10, sosfilt(butter(1, 15, fs=sr, output="sos"), white)),
-        ("A whine", 20, lines(1210, 5)),
-        ("Hum at 51.5 Hz", 15, lines(51.5, 8)),
-    ]:
-        yield name, snr, x, mixed(noise, snr)
+def _by_kind(chosen: Iterable[Case]) -> dict[str, np.ndarray]:
+    """The SDR of clean recordings after blind denoising, and the gain of noisy ones."""
+    scores = defaultdict(list)
+    for case in chosen:
+        before = 0 if case.truth is None else case.score(case.y)
+        scores[case.kind].append(case.score(sk.denoise(case.y, case.sr, threads=1).audio) - before)
+    return {kind: np.array(values) for kind, values in scores.items()}
 
 
-def main() -> None:
-    gains = defaultdict(list)
-    for rate in (None, 16000):
-        for folder in ("librosa", "music", "speech"):
-            for sound in excerpts(folder, seconds=3, sr=rate):
-                for name, snr, truth, y in cases(sound.x, sound.sr):
-                    restored = sk.denoise(y, sound.sr, progress=False).audio
-                    gains[name, snr].append(sk.sdr_gain(truth, y, restored))
-    rows = []
-    for kind, values in gains.items():
-        own_rates, low_rate = np.split(np.array(values), 2)
-        rows.append([*kind, own_rates.mean(), low_rate.mean(), min(values)])
-    print_table(
-        "Generated noise", ["Noise", "SNR", "At their own rates", "At 16 kHz", "Lowest"], rows
-    )
+def generated() -> None:
+    gains = _by_kind(case for case in cases(True) if case.truth is not None)
+    rows = [[kind, len(values), values.mean(), values.min()] for kind, values in gains.items()]
+    print_table("Gain in dB", ["Noise", "Recordings", "Mean", "Lowest"], rows)
+
+
+def clean() -> None:
+    kept = _by_kind(case for case in cases(True) if case.truth is None)
+    rows = [[kind, len(sdr), sdr.min(), sum(sdr < 20), sum(sdr < 30)] for kind, sdr in kept.items()]
+    print_table("SDR kept, up to 60 dB", ["", "Recordings", "Lowest", "Under 20", "Under 30"], rows)
+
+
+def _pesq(case: denoising.Noisy, audio: np.ndarray) -> float:
+    return sk.metrics.pesq(case.x, audio, case.sr) if importlib.util.find_spec("pesq") else np.nan
+
+
+def recorded() -> None:
+    noisy = [
+        denoising.Noisy(c.truth, c.y, c.sr, 0, c.y[:0])
+        for c in speech_outdoors()
+        if c.truth is not None
+    ]
+    denoisers: dict[str, denoising.Denoiser] = {
+        "`auto`": partial(denoising.auto, told="nothing"),
+        "RNNoise": denoising.rnnoise,
+        "`logmmse`": denoising.logmmse,
+        "`afftdn`, tracking": denoising.afftdn_blind,
+        "noisereduce": partial(denoising.noisereduce, sample=False),
+    }
+    before, rows = np.mean([_pesq(case, case.y) for case in noisy]), []
+    for name, denoiser in denoising.installed(denoisers).items():
+        results = [(case, denoiser(case)) for case in noisy]
+        gains = np.array([sk.sdr_gain(case.x, case.y, audio) for case, audio in results])
+        quality = np.mean([_pesq(*result) for result in results]) - before
+        rows.append([name, gains.mean(), sum(gains < -1), f"{quality:+.2f}"])
+    header = ["", "Gain, dB", "Made worse by over 1 dB", "Gain in PESQ"]
+    print_table(f"{len(noisy)} utterances in recorded noise", header, rows)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts({part.__name__: part for part in (recorded, generated, clean)}, sys.argv[1:])

@@ -9,16 +9,21 @@ from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
 from sparsekit._checks import MAX_CHANNELS, as_audio, as_list, as_number, as_rate
-from sparsekit.audio._detection.band_levels import measure_bands
+from sparsekit.audio._detection.band_levels import TINY, Bands, measure_bands
 from sparsekit.audio._detection.changing_noise import follow_noise
-from sparsekit.audio._detection.noise_floor import blind_floor, white
-from sparsekit.audio._detection.steady_lines import blind_hum, floor_and_lines, with_machine_lines
+from sparsekit.audio._detection.noise_floor import Floor, blind_floor, white
+from sparsekit.audio._detection.steady_lines import (
+    NO_LINES,
+    blind_hum,
+    floor_and_lines,
+    machine_lines,
+)
 from sparsekit.errors import SparsekitError
 
 __all__ = ["Noise", "estimate_noise"]
 
 _SHORTEST_STRETCH_SECONDS, _SHORTEST_STRETCH_SAMPLES = 0.02, 64
-_NEGLIGIBLE = 1e-12  # 120 dB under the peak: a codec's empty band, or rounding
+_FOLLOWED_FRAMES = 128  # for the steady floor, where the tracker sees all frames anyway
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,18 +190,19 @@ def _window_parts(s: _Spectrum, window: np.ndarray, sr: int, *, by_band: bool) -
         return np.full((1, length // 2 + 1), s.floor[0] ** 2 * np.mean(window**2.0))
     size = 2 * length * -(-2048 // length)
     hertz = scipy.fft.rfftfreq(size, 1 / sr)
-    density = s.floor_at(hertz)[None] ** 2
-    if by_band:
-        bands = np.arange(len(s.hertz))
-        density = density * np.maximum(
-            1 - abs(np.interp(hertz, s.hertz, bands) - bands[:, None]), 0
-        )
+    overlap = scipy.fft.irfft(np.abs(scipy.fft.rfft(window, size)) ** 2)[:length]
+
+    def power(r: np.ndarray) -> np.ndarray:
+        r = r[:length] * overlap
+        return np.asarray(np.maximum(2 * scipy.fft.rfft(r).real - r[0], 0) / length)  # lags mirror
+
+    density, bands = s.floor_at(hertz) ** 2, np.arange(len(s.hertz))
+    place = np.interp(hertz, s.hertz, bands)
+    shares = (np.maximum(1 - abs(place - band), 0) for band in bands) if by_band else [1.0]
     lines = np.zeros(length)
     for line_hertz, rms in zip(s.line_hertz, s.lines, strict=True):
         lines += rms**2 * np.cos(2 * np.pi * line_hertz / sr * np.arange(length))
-    r = np.vstack([scipy.fft.irfft(density)[:, :length], lines])
-    r *= scipy.fft.irfft(np.abs(scipy.fft.rfft(window, size)) ** 2)[:length]
-    return np.asarray(np.maximum(2 * scipy.fft.rfft(r).real - r[:, :1], 0) / length)  # lags mirror
+    return np.array([*(power(scipy.fft.irfft(density * share)) for share in shares), power(lines)])
 
 
 def _describe(spectrum: _Spectrum, sigma: float) -> str:
@@ -251,38 +257,37 @@ def estimate_noise(
 
 def _measure(samples: np.ndarray, sr: int, *, blind: bool, follow: bool) -> _Spectrum:
     peak = max(float(samples.max()), -float(samples.min()))
-    (hertz, floor), lines = white(0), np.empty((0, 2))
-    if peak > 0:
-        unit = np.empty(len(samples), np.float32)  # at peak 1 no power under- or overflows
-        np.divide(samples, peak, out=unit, dtype=float)
-        if blind:
-            hertz, floor = blind_floor(unit, sr)
-            lines = blind_hum(unit, sr, (hertz, floor))
-            if floor.max() < _NEGLIGIBLE:
-                hertz, floor = white(0)
-        else:
-            (hertz, floor), lines = floor_and_lines(unit, sr)
-    found = _Spectrum(hertz, np.sqrt(floor), lines[:, 0], np.sqrt(lines[:, 1]))
-    if follow and peak > 0:
-        found = _followed(found, unit, sr)
+    if peak == 0:
+        return _spectrum(white(0), NO_LINES)
+    unit = np.empty(len(samples), np.float32)  # at peak 1 no power under- or overflows
+    np.divide(samples, peak, out=unit, dtype=float)
+    if not blind:
+        found = _spectrum(*floor_and_lines(unit, sr))
+    elif follow and (bands := measure_bands(unit, sr)):
+        found = _followed(unit, sr, bands)
+    else:
+        floor = blind_floor(unit, sr)
+        found = _spectrum(floor, blind_hum(unit, sr, floor))
     return replace(found, floor=peak * found.floor, lines=peak * found.lines)
 
 
-def _followed(steady: _Spectrum, samples: np.ndarray, sr: int) -> _Spectrum:
-    bands = measure_bands(samples, sr)
-    if bands is None:
-        return steady
-    course = follow_noise(bands, steady.floor_at(bands.hertz) ** 2)
-    hum = np.column_stack([steady.line_hertz, steady.lines**2])
-    lines = with_machine_lines(hum, samples, sr, under_speech=course.speech > 0.5)
-    never_stops = lines[:, 1] < 2 * bands.always_there(lines[:, 0])
-    lines = lines[never_stops & (lines[:, 0] > course.rumble - 10)]
-    found = replace(steady, line_hertz=lines[:, 0], lines=np.sqrt(lines[:, 1]))
-    if course.power is None:
-        return found
+def _spectrum(floor: Floor, lines: np.ndarray) -> _Spectrum:
+    """From powers to amplitudes."""
+    return _Spectrum(floor[0], np.sqrt(floor[1]), lines[:, 0], np.sqrt(lines[:, 1]))
+
+
+def _followed(samples: np.ndarray, sr: int, bands: Bands) -> _Spectrum:
+    floor = blind_floor(samples, sr, most=_FOLLOWED_FRAMES)
+    steady = np.maximum(_spectrum(floor, NO_LINES).floor_at(bands.hertz) ** 2, TINY)
+    series, single = machine_lines(samples, sr, floor)
+    course = follow_noise(bands, steady, series)
+    lines = np.vstack([series, single]) if course.speech else series
+    lines = lines[lines[:, 0] > course.rumble - bands.spacing]
+    if not course.rumble and np.all(course.power == steady):
+        return _spectrum(floor, lines)
     mean = course.power.mean(axis=0)
     changes = _Changes(bands.times, course.power / mean, course.roughness, course.rumble)
-    return replace(found, hertz=bands.hertz, floor=np.sqrt(mean), changes=changes)
+    return replace(_spectrum((bands.hertz, mean), lines), changes=changes)
 
 
 def _cut_stretch(channels: np.ndarray, sr: int, stretch: Any) -> np.ndarray:

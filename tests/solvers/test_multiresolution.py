@@ -62,10 +62,11 @@ def test_every_ingredient_earns_its_place():
 def test_blocks_leave_no_seam_and_threads_change_nothing():
     x = np.sin(0.2 * np.arange(20 * SR))
     y = x + 0.1 * coloured_noise("pink", len(x), SR, seed=0)
-    estimate = denoised(y)
-    assert np.array_equal(estimate, denoised(y, threads=3))
+    assert np.array_equal(denoised(y), denoised(y, threads=3))
+    noise = sk.estimate_noise(y, SR)
+    estimate = denoised(y, noise=noise)
     shift = 10 * 2048  # whole frames, but other blocks
-    moved = denoised(y[shift:], noise=sk.estimate_noise(y, SR))
+    moved = denoised(y[shift:], noise=noise)
     assert np.abs(moved - estimate[shift:])[SR:].max() < 2e-3
 
 

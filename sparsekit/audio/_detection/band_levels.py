@@ -1,20 +1,22 @@
-"""A recording as levels in bands and frames, and the smoothing that the noise tracker needs."""
+"""A recording as levels in bands and frames, which is all that the noise tracker sees of it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import correlate1d, uniform_filter1d
 
-from sparsekit.audio._detection.noise_floor import frame_length, sounding_frames
+from sparsekit.audio._detection.noise_floor import DB, FRAME_SECONDS, frame_length, sounding_frames
 
-STEP_SECONDS = 0.05  # between frames, which are twice as long
-DB = 10 / np.log(10)
-_FEWEST_FRAMES, _FEWEST_BINS = 10, 64
-_BATCH = 128
-_LOW_BINS = 8
-_HIGHEST_PARTIAL_HERTZ = 5000
-_TINY = np.float32(1e-16)
+_VOICE_HERTZ = (90, 5000)  # where voices and instruments have their partials
+LOW_BINS = 7  # up to 60 Hz, below any voice
+_FEWEST_FRAMES, _FEWEST_BINS = 10, 64  # with less, no pause or floor can be told
+_BAND_BINS, _BAND_GROWTH = (2, 50), 5  # a fifth of its frequency wide, within 20 to 500 Hz
+_MOST_EVEN_BANDS = 48  # above 48 kHz they widen further, for each costs memory
+_DETAIL_BINS = 9  # twice a partial's width: what is narrower is fine structure
+_BATCH = 32  # frames that fit the processor's cache
+TINY = 1e-16  # keeps logarithms finite
 
 
 @dataclass(frozen=True)
@@ -24,105 +26,70 @@ class Bands:
     times: np.ndarray  # of the frames' middles; digital silence has no frame
     hertz: np.ndarray
     widths: np.ndarray  # in bins
+    voice: slice  # the bands in which partials lie; `kept` has no others
     spacing: float  # of the bins, in hertz
     power: np.ndarray
     between: np.ndarray  # in dB, by the geometric mean, which a few partials hardly raise
-    kept: np.ndarray  # the covariance of the fine structure with that of the next separate frame
-    detail: np.ndarray  # and its variance
+    kept: np.ndarray  # the correlation of the fine structure with that of the next separate frame
     lowest_bins: np.ndarray  # their power, one by one
     offset: float  # the mean, which the powers leave out
-
-    def always_there(self, hertz: np.ndarray) -> np.ndarray:
-        """The power that the two bands around each frequency hold in their quietest moments."""
-        each = running_mean(self.power, 3) * self.widths / self.widths.sum()
-        pairs = np.quantile(each[:, 1:] + each[:, :-1], 0.03, axis=0)
-        return np.asarray(pairs[np.searchsorted(self.hertz[1:-1], hertz)])
 
 
 def measure_bands(samples: np.ndarray, sr: int) -> Bands | None:
     """None if the recording is too short for its noise to be followed."""
-    length = frame_length(2 * STEP_SECONDS, sr, np.inf)
+    length = frame_length(FRAME_SECONDS, sr, np.inf)
     hop = length // 2
     if hop < _FEWEST_BINS or len(samples) < _FEWEST_FRAMES * hop:
         return None
     starts = hop * sounding_frames(samples, hop)
     if len(starts) < _FEWEST_FRAMES:
         return None
-    edges = [0]
-    while edges[-1] < hop:  # about a quarter of an octave, from 20 to 500 Hz wide
-        edges.append(edges[-1] + min(max(edges[-1] // 5, 2), 50))
+    edges, widest = [0], max(_BAND_BINS[1], hop // _MOST_EVEN_BANDS)
+    while edges[-1] < hop:
+        edges.append(edges[-1] + min(max(edges[-1] // _BAND_GROWTH, _BAND_BINS[0]), widest))
     firsts = np.array(edges[:-2])
     widths = np.diff(firsts, append=hop)
-    fine = int(np.count_nonzero(firsts * sr / length < _HIGHEST_PARTIAL_HERTZ))
+    hertz = (firsts + (widths - 1) / 2) * sr / length
+    voice = slice(*np.searchsorted(hertz, _VOICE_HERTZ).tolist())
+    fine = voice.stop
     window = np.hanning(length + 1)[:-1]
-    window = (window / np.linalg.norm(window)).astype(np.float32)
-    offset = samples.mean()
+    window, offset = (window / np.linalg.norm(window)).astype(np.float32), samples.mean()
 
     def by_band(values: np.ndarray, count: int = len(firsts)) -> np.ndarray:
-        return np.add.reduceat(values, firsts[:count], axis=1) / widths[:count]
+        return np.add.reduceat(values[: len(values) - 2], firsts[:count], axis=1) / widths[:count]
 
-    batches = []
-    for first in range(0, len(starts), _BATCH):
-        rows = np.minimum(np.arange(first, min(first + _BATCH, len(starts)) + 2), len(starts) - 1)
-        frames = sliding_window_view(samples, length)[starts[rows]]
-        frames -= offset
-        frames *= window
-        power = np.abs(scipy.fft.rfft(frames)[:, :hop]) ** 2 + _TINY
+    def measure(rows: np.ndarray) -> tuple[np.ndarray, ...]:
+        frames = (sliding_window_view(samples, length)[starts[rows]] - offset) * window
+        power = np.abs(scipy.fft.rfft(frames)[:, :hop]) ** 2 + TINY
         logs = np.log(power)
         detail = logs[:, : widths[:fine].sum()]
         for _ in range(2):  # twice, or the bend of a steep spectrum would pass for detail
-            detail = detail - running_mean(detail.T, 9).T
-        batches.append(
-            (
-                by_band(power[:-2]),
-                DB * (by_band(logs[:-2]) + np.euler_gamma),  # E log|z|² = log E|z|² − γ
-                by_band(detail[:-2] * detail[2:], fine),
-                by_band(detail[:-2] ** 2, fine),
-                power[:-2, :_LOW_BINS].astype(float),
-            )
-        )
-    hertz = (firsts + (widths - 1) / 2) * sr / length
-    power, between, kept, detail, lowest = map(np.concatenate, zip(*batches, strict=True))
+            detail = detail - uniform_filter1d(detail, _DETAIL_BINS)
+        later = np.roll(detail, -2, axis=0)
+        kept = 2 * by_band(detail * later, fine) / (by_band(detail**2 + later**2, fine) + TINY)
+        between = DB * (by_band(logs) + np.euler_gamma)  # E log|z|² = log E|z|² − γ
+        return by_band(power), between, kept[:, voice], power[:-2, :LOW_BINS].astype(float)
+
+    rows = np.minimum(np.arange(len(starts) + 2), len(starts) - 1)
+    batches = (measure(rows[first : first + _BATCH + 2]) for first in range(0, len(starts), _BATCH))
+    power, between, kept, lowest = map(np.concatenate, zip(*batches, strict=True))
+    kept[-2:] = kept[-3]  # the last two frames have no separate one after them
     times = (starts + hop) / sr
     return Bands(
-        times, hertz, widths, sr / length, power, between, kept, detail, lowest, float(offset)
+        times, hertz, widths, voice, sr / length, power, between, kept, lowest, float(offset)
     )
 
 
-def _around(values: np.ndarray, count: int, mode: str) -> list[np.ndarray]:
-    """``count`` copies, shifted by up to half of that either way along the first axis."""
-    reach = [(count // 2, count // 2)] + [(0, 0)] * (values.ndim - 1)
-    padded = np.pad(values, reach, "reflect" if mode == "reflect" else "edge")
-    return [padded[shift : shift + len(values)] for shift in range(count)]
+def running_mean(values: np.ndarray, frames: int) -> np.ndarray:
+    return np.asarray(correlate1d(values, np.full(frames, 1 / frames), axis=0, mode="mirror"))
 
 
-def running_mean(values: np.ndarray, count: int) -> np.ndarray:
-    return np.asarray(sum(_around(values, count, "reflect")) / count)
-
-
-def running_least(values: np.ndarray, count: int) -> np.ndarray:
-    return np.asarray(np.min(_around(values, count, "edge"), axis=0))
-
-
-def lasting(levels: np.ndarray, seconds: float) -> np.ndarray:
-    """The levels without any rise that is shorter than ``seconds``. A step stays in its place."""
-    count = min(round(seconds / STEP_SECONDS), len(levels))
-    least = sliding_window_view(levels, count, axis=0).min(axis=-1)
-    least = np.pad(least, [(count - 1, count - 1)] + [(0, 0)] * (levels.ndim - 1), "edge")
-    return np.asarray(sliding_window_view(least, count, axis=0).max(axis=-1))
-
-
-def nearby_mean(values: np.ndarray, weights: np.ndarray, seconds: float) -> np.ndarray:
+def nearby_mean(values: np.ndarray, weights: np.ndarray, frames: float) -> np.ndarray:
     """For each frame the weighted mean of (frames, bands), where weights fade with distance."""
     count = len(values)
     size = scipy.fft.next_fast_len(2 * count, real=True)
-    distance = np.minimum(np.arange(size), size - np.arange(size)) * STEP_SECONDS / seconds
+    distance = np.minimum(np.arange(size), size - np.arange(size)) / frames
     fade = scipy.fft.rfft(1 / (1 + distance**2))[:, None]
     weighted = np.column_stack([weights, weights[:, None] * values])
     sums = scipy.fft.irfft(fade * scipy.fft.rfft(weighted, size, axis=0), size, axis=0)[:count]
     return np.asarray(sums[:, 1:] / sums[:, :1])
-
-
-def ramp(value: np.ndarray | float, none: float, full: float) -> np.ndarray:
-    """Evidence as a number from 0 to 1, so that no result hangs on one threshold."""
-    return np.clip((np.asarray(value) - none) / (full - none), 0, 1)

@@ -7,14 +7,22 @@ import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
-_FRAME_SECONDS = 0.1  # long enough to see between partials, short enough to see between words
-_MOST_FRAMES, _RUN = 320, 16
-_BANDS_AN_OCTAVE, _FEWEST_BINS, _FEWEST_POINTS = 3, 3, 200
+FRAME_SECONDS = 0.1  # long enough to see between partials, short enough to see between words
+_MOST_FRAMES, _RUN = 320, 16  # enough for any length; in runs, so that frames have neighbours
+FEWEST_FRAMES = 3  # for a frame to have neighbours
+_INAUDIBLE = 3e-4  # of the loud blocks' swing, or 70 dB down
+_UNCHOPPED = 0.4  # the share of the sound that must lie in whole frames
+_BANDS_AN_OCTAVE, _FEWEST_BINS, _FEWEST_POINTS = 3, 3, 200  # for a level good to about 1 dB
+_ALONG, _ACROSS = (-1, 0, 1), (-6, -4, 4, 6)  # in bins: nearer ones in a frame share its noise
 _SHARES = (0.03, 0.2, 0.45)  # a band's quiet points lie between the first two, then come the next
-_PAUSES = 0.1  # share of the frames
-_FLAT_DB = 1.0
-_STEEPEST_DB_AN_OCTAVE = 6.0
-_DB = 10 / np.log(10)
+_PAUSES = 0.1  # the share of the frames that even quick speech leaves free
+_FLAT_DB = 1.0  # a smaller rise from the quiet points to the next is chance
+_ERROR_DB, _MOST_RISE_DB = (0.3, 0.5), 5  # in pooling: of a wide and a narrow band; of one partial
+_SAME_DB, _APART_DB = 0.5, 2  # between two floors, beyond their errors
+_WHITE_SHARE, _STRAY_SHARE = 0.3, 0.01  # of the bandwidth: on a white floor, and plainly off it
+_TREND_OCTAVES, _STEEPEST_DB_AN_OCTAVE = 0.9, 6.0  # the least that shows a slope; brown noise's
+_NEGLIGIBLE_DB = -120  # of the peak: a codec's empty band, or rounding
+DB = 10 / np.log(10)
 
 Floor = tuple[np.ndarray, np.ndarray]  # frequencies in hertz, and the power at each
 
@@ -24,7 +32,7 @@ def spectrogram(samples: np.ndarray, length: int, *, most: int, padding: int = 1
     hop = length // 2
     starts = hop * sounding_frames(samples, hop)
     if len(starts) > most:  # runs of frames, spread over the whole recording
-        run = min(_RUN, most // 16)
+        run = min(_RUN, max(most // _RUN, 1))
         firsts = np.linspace(0, len(starts) - run, most // run).astype(int)
         starts = starts[(firsts[:, None] + np.arange(run)).ravel()]
     frames = sliding_window_view(samples, length)[starts]
@@ -41,7 +49,7 @@ def sounding_frames(samples: np.ndarray, hop: int) -> np.ndarray:
     silent = swing == 0
     if not silent.all():
         # Dither or a codec leaves the padding at either end not quite silent.
-        audible = np.flatnonzero(swing > 3e-4 * np.quantile(swing[~silent], 0.9))
+        audible = np.flatnonzero(swing > _INAUDIBLE * np.quantile(swing[~silent], 0.9))
         silent[: audible[0]] = silent[audible[-1] + 1 :] = True
     partly = silent | np.append(silent[1:], False) | np.append(False, silent[:-1])
     return np.flatnonzero(~(partly[:-1] | partly[1:]))
@@ -56,17 +64,16 @@ def white(power: float) -> Floor:
     return np.zeros(1), np.array([power], float)
 
 
-def blind_floor(samples: np.ndarray, sr: int) -> Floor:
+def blind_floor(samples: np.ndarray, sr: int, *, most: int = _MOST_FRAMES) -> Floor:
     """Measure the floor in the bands where it shows, and carry it across the others."""
-    length = frame_length(_FRAME_SECONDS, sr, len(samples) / 8)
+    length = frame_length(FRAME_SECONDS, sr, len(samples) / 8)
     if len(samples) < 2 * length:
         return white(0)
     # Where a gate has chopped the sound up, the whole frames that remain are its loudest.
-    if len(sounding_frames(samples, length // 2)) * length < 0.8 * np.count_nonzero(samples):
+    count = len(sounding_frames(samples, length // 2))
+    if count < FEWEST_FRAMES or count * length / 2 < _UNCHOPPED * np.count_nonzero(samples):
         return white(0)
-    power = spectrogram(samples, length, most=_MOST_FRAMES)
-    if len(power) < 3:
-        return white(0)
+    power = spectrogram(samples, length, most=most)
     edges = band_edges(power.shape[1], len(power))
     hertz, widths = band_centres(edges) * sr / length, np.diff(edges) / (edges[-1] - edges[0])
     around = _neighbours(power)
@@ -75,23 +82,27 @@ def blind_floor(samples: np.ndarray, sr: int) -> Floor:
 
     # White noise is the simplest account: take it unless a floor plainly departs from it.
     lowest = np.min((level + 3 * error)[widths >= np.median(widths)])
-    at_lowest = np.abs(level - lowest) < 2 * error + 0.5
-    above = shows & (rise < _FLAT_DB / 2) & (level - 3 * error > lowest + 2)
-    below = level + 4 * error < lowest - 2
-    if widths[at_lowest].sum() > 0.3 and widths[above | below].sum() < 0.01 and shows.any():
-        return white(10 ** (np.average(level[at_lowest], weights=widths[at_lowest]) / 10))
+    at_lowest = np.abs(level - lowest) < 2 * error + _SAME_DB
+    above = shows & (rise < _FLAT_DB / 2) & (level - 3 * error > lowest + _APART_DB)
+    below = level + 4 * error < lowest - _APART_DB
+    strays = widths[above | below].sum()
+    if widths[at_lowest].sum() > _WHITE_SHARE and strays < _STRAY_SHARE and shows.any():
+        return _from_decibels(np.zeros(1), np.average(level[at_lowest], weights=widths[at_lowest]))
 
     # Speech covers the floor most of the time, but bares all of it in a pause.
     loudness = np.add.reduceat(np.log(power[:, :-1] + 1e-30), edges[:-1], axis=1) @ (1 / widths)
-    pauses = np.argsort(loudness)[: max(round(_PAUSES * len(power)), 3)]
+    pauses = np.argsort(loudness)[: max(round(_PAUSES * len(power)), FEWEST_FRAMES)]
     paused, rise, error = _quiet_levels(power[pauses], around[pauses], edges, (0, 0.5, 1))
     bared = _is_flat(rise, error) & ~shows
     level[bared] = paused[bared]
     shows |= bared
     if not shows.any():
-        return white(10 ** (level.min() / 10))
-    floor = np.minimum(_carry(np.log2(hertz), level, shows), level)
-    return hertz, 10 ** (floor / 10)
+        return _from_decibels(np.zeros(1), level.min())
+    return _from_decibels(hertz, np.minimum(_carry(np.log2(hertz), level, shows), level))
+
+
+def _from_decibels(hertz: np.ndarray, level: np.ndarray) -> Floor:
+    return (hertz, np.atleast_1d(10 ** (level / 10))) if level.max() >= _NEGLIGIBLE_DB else white(0)
 
 
 def _is_flat(rise: np.ndarray, error: np.ndarray) -> np.ndarray:
@@ -99,11 +110,11 @@ def _is_flat(rise: np.ndarray, error: np.ndarray) -> np.ndarray:
 
     One narrow band may be flat by chance, so the bands around it must be flat too.
     """
-    reach = np.where(error > 0.5, 3, 1)[:, None]
+    reach = np.where(error > _ERROR_DB[1], 3, 1)[:, None]
     bands = np.arange(len(rise))
     near = np.abs(bands - bands[:, None]) <= reach
-    weights = near / np.maximum(error, 0.3) ** 2
-    pooled = weights @ np.minimum(rise, 5) / weights.sum(axis=1)
+    weights = near / np.maximum(error, _ERROR_DB[0]) ** 2
+    pooled = weights @ np.minimum(rise, _MOST_RISE_DB) / weights.sum(axis=1)
     return (rise < _FLAT_DB + 2 * error) & (pooled < _FLAT_DB)
 
 
@@ -139,23 +150,23 @@ def _quiet_levels(
             _level(own, (rank >= a) & (rank <= b)) for a, b in ((first, second), (second, third))
         )
         # Neighbouring bins of a Hann window are alike: two points count as one.
-        rows.append((quiet, calm - quiet, _DB * np.sqrt(2 / max(cuts[1] - cuts[0], 1))))
+        rows.append((quiet, calm - quiet, DB * np.sqrt(2 / max(cuts[1] - cuts[0], 1))))
     return np.array(rows).T
 
 
 def _level(magnitude: np.ndarray, chosen: np.ndarray) -> float:
     """The power in dB by the mean magnitude, which resists outliers: E|z|² = 4/π (E|z|)²."""
     mean = float((magnitude * chosen).sum()) / np.count_nonzero(chosen)
-    return float(_DB * np.log(4 / np.pi * mean**2 + 1e-40))
+    return float(DB * np.log(4 / np.pi * mean**2 + 1e-40))
 
 
 def _neighbours(power: np.ndarray) -> np.ndarray:
     """The power beside each point: the same partial just before and after, and the same instant."""
-    frames, bins = power.shape
-    padded = np.pad(power, ((1, 1), (6, 6)), mode="reflect")
+    bins, reach = power.shape[1], max(_ACROSS)
+    padded = np.pad(power, ((1, 1), (reach, reach)), mode="reflect")
     beside = padded[:-2] + padded[2:]
-    along = sum(beside[:, 6 + shift : 6 + shift + bins] for shift in (-1, 0, 1))
-    across = sum(padded[1:-1, 6 + shift : 6 + shift + bins] for shift in (-6, -4, 4, 6))
+    along = sum(beside[:, reach + shift :][:, :bins] for shift in _ALONG)
+    across = sum(padded[1:-1, reach + shift :][:, :bins] for shift in _ACROSS)
     return np.asarray(along + across)
 
 
@@ -163,7 +174,7 @@ def _carry(octaves: np.ndarray, level: np.ndarray, shows: np.ndarray) -> np.ndar
     """Join the bands where the floor shows by straight lines, and continue their trend."""
     x, y = octaves[shows], level[shows]
     slope = 0.0
-    if x[-1] - x[0] > 0.9:
+    if x[-1] - x[0] > _TREND_OCTAVES:
         # The median of all pairs' slopes (Theil–Sen) ignores a codec's or a filter's cliff.
         i, j = np.triu_indices(len(x), 1)
         slope = float(np.median((y[j] - y[i]) / (x[j] - x[i])))

@@ -1,9 +1,11 @@
 """Steady lines in a spectrum: mains hum, a machine's whine, or any line in a stretch of noise."""
 
 import numpy as np
-import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import correlate1d, maximum_filter1d
 
 from sparsekit.audio._detection.noise_floor import (
+    FEWEST_FRAMES,
     Floor,
     band_centres,
     band_edges,
@@ -12,55 +14,81 @@ from sparsekit.audio._detection.noise_floor import (
     white,
 )
 
-_MAINS_HERTZ, _MAINS_TOLERANCE = (50, 60), 0.005
-_HIGHEST_HUM_HERTZ = 4000
-_SHORTEST_SECONDS = 1.5
-_SPEED_TOLERANCE = 0.06  # of a tape, or of a motor
-_LOWEST_WHINE_HERTZ = 900  # the fundamentals of held notes lie below it
-_MOST_POWER = 0.15  # of the recording's: louder lines are what it is a recording of
+_FRAME_SECONDS, _SHORTEST_SECONDS = 1.0, 1.5  # to see between partials, in a few frames
 _PADDING = 2
 _REACH = 12 * _PADDING  # bins on either side that a line is compared with
 _LOBE = 2 * _PADDING  # half the main lobe of a Hann window
-_NO_LINES = np.empty((0, 2))
+_PROMINENCE = 10  # over those bins: noise seldom reaches it
+_FAINTEST = 1e-8  # of the strongest line: below it lie rounding errors
+_MOST_POWER = 0.8  # of the sound above the floor: louder lines are what it is a recording of
+_MAINS_HERTZ, _MAINS_TOLERANCE = (50, 60), 0.005  # grids keep closer than this
+_HIGHEST_HUM_HERTZ, _HUM_FRAMES = 4000, 16
+_LOW_ORDERS = 3  # hum always has one of its first three multiples
+_OFF_HERTZ, _OFF_SHARE = 0.4, 0.001  # how far a line may lie from a multiple, as the mains drift
+_HIDDEN_SHARE = 0.25  # of the power that its neighbours predict for a covered multiple
+
+_MACHINE_FRAMES, _MOST_LINES = 8, 40  # these only name candidates, which are then followed
+_BLOCKS_A_SECOND, _BRIEF, _LASTING = 20, 11, 61  # a line's amplitude in 0.5 s, against that in 3 s
+_QUIETEST, _NEVER_UNDER = 0.1, 0.4  # in that share of the time, a machine keeps this much power
+_SURE, _STEADY, _COVERED = (
+    0.02,
+    0.11,
+    0.9,
+)  # wobble: of no note, of few notes, and of no line at all
+_SPEED_TOLERANCE = 0.06  # of a tape, or of a motor
+_IN_TUNE = 0.1  # semitones: nearer to the scale than this, it is a bass
+_LOWEST_WHINE_HERTZ = 900  # the fundamentals of held notes lie below it
+_SEEN_ORDERS, _ORDERS = 8, 12  # the multiples that may reveal a series, and those then sought
+_MANY = 4  # lines, of which a low multiple counts twice: fewer make a series by chance
+_MAJORITY = 0.5  # of the steady lines: if more lie between its multiples, a series is chance
+
+_STRETCH_FRAMES, _CHANCE = 64, (3, 20)  # the mean of n frames of noise peaks under 3 + 20/n
+_ALIKE, _WHITE = 2.2, 0.05  # so many points count as one; a floor within 0.2 dB is white
+NO_LINES = np.empty((0, 2))
 
 
 def blind_hum(samples: np.ndarray, sr: int, floor: Floor) -> np.ndarray:
-    """Rows of (hertz, power): the lines at multiples of 50 or 60 Hz that never stop.
-
-    A held note is steady too, so blindly only the mains series is taken for noise.
-    """
-    if len(samples) < _SHORTEST_SECONDS * sr:
-        return _NO_LINES
-    length = frame_length(1.0, sr, len(samples) / 3)
-    power = spectrogram(samples, length, most=16, padding=_PADDING)
-    if len(power) < 3:
-        return _NO_LINES
-    sound = power.mean() - np.interp(np.linspace(0, sr / 2, 512), *floor).mean()
-    power = np.sort(power[:, : int(_HIGHEST_HUM_HERTZ * _PADDING * length / sr)], axis=0)
-    steady = power[len(power) // 4]  # sound comes and goes, so the lower quartile is hum
-    lines = _lines(steady, 10, length, sr)
+    """Rows of (hertz, power): the lines at multiples of 50 or 60 Hz that never stop."""
+    steady, length, most = _steady_spectrum(samples, sr, floor, _HUM_FRAMES)
+    if not len(steady):
+        return NO_LINES
+    steady = steady[: int(_HIGHEST_HUM_HERTZ * _PADDING * length / sr)]
+    lines = _lines(steady, _PROMINENCE, length, sr)
     hum = max((_series(lines, mains) for mains in _MAINS_HERTZ), key=lambda s: s[:, 1].sum())
     if len(hum):  # a loud partial may fall on a high multiple by chance
-        hum = hum[hum[:, 1] < 10 * hum[hum[:, 0] < 4.5 * max(_MAINS_HERTZ), 1].max()]
+        low = hum[:, 0] < (_LOW_ORDERS + 1.5) * max(_MAINS_HERTZ)
+        hum = hum[hum[:, 1] < _PROMINENCE * hum[low, 1].max()]
     hum = _with_hidden(hum, 3 * steady / length, sr / (_PADDING * length))
-    # A recording that holds little else above its floor is a recording of that tone.
-    return hum if hum[:, 1].sum() < 0.8 * sound else _NO_LINES
+    return hum if hum[:, 1].sum() < most else NO_LINES
+
+
+def _steady_spectrum(
+    samples: np.ndarray, sr: int, floor: Floor, frames: int
+) -> tuple[np.ndarray, int, float]:
+    """The lower quartile, for sound comes and goes; the frames' length; and the most hum."""
+    if len(samples) >= _SHORTEST_SECONDS * sr:
+        length = frame_length(_FRAME_SECONDS, sr, len(samples) / 3)
+        power = spectrogram(samples, length, most=frames, padding=_PADDING)
+        if len(power) >= FEWEST_FRAMES:
+            sound = power.mean() - np.interp(np.linspace(0, sr / 2, 512), *floor).mean()
+            return np.sort(power, axis=0)[len(power) // 4], length, _MOST_POWER * sound
+    return np.empty(0), 0, 0
 
 
 def _series(lines: np.ndarray, mains: float) -> np.ndarray:
     """The lines at multiples of one frequency near ``mains``, if a low multiple is there."""
     order = np.maximum(np.round(lines[:, 0] / mains), 1)
     near = np.abs(lines[:, 0] / (order * mains) - 1) < _MAINS_TOLERANCE
-    low = np.flatnonzero(near & (order <= 3))
+    low = np.flatnonzero(near & (order <= _LOW_ORDERS))
     if not len(low):
-        return _NO_LINES
+        return NO_LINES
     strongest = low[np.argmax(lines[low, 1])]
     fundamental, kept = lines[strongest, 0] / order[strongest], []
     for hertz, power in lines:
         multiple = max(round(hertz / fundamental), 1)
-        if abs(hertz - multiple * fundamental) < 0.4 + 0.001 * hertz:
+        if abs(hertz - multiple * fundamental) < _OFF_HERTZ + _OFF_SHARE * hertz:
             kept.append((hertz, power))
-            if multiple > 3:  # a high harmonic measures the fundamental more finely
+            if multiple > _LOW_ORDERS:  # a high harmonic measures the fundamental more finely
                 fundamental = hertz / multiple
     return np.array(kept)
 
@@ -72,122 +100,89 @@ def _with_hidden(hum: np.ndarray, steady: np.ndarray, spacing: float) -> np.ndar
     """
     rows = hum.tolist()
     for (low, low_power), (high, high_power) in zip(hum[:-1], hum[1:], strict=True):
-        if any(abs((high - low) / (2 * mains) - 1) < 0.02 for mains in _MAINS_HERTZ):
+        if any(
+            abs((high - low) / (2 * mains) - 1) < 4 * _MAINS_TOLERANCE for mains in _MAINS_HERTZ
+        ):
             hertz, expected = (low + high) / 2, np.sqrt(low_power * high_power)
             power = min(steady[round(hertz / spacing)], expected)
-            if power > 0.25 * expected:
+            if power > _HIDDEN_SHARE * expected:
                 rows.append([hertz, power])
     return np.array(sorted(rows)).reshape(-1, 2)
 
 
-def with_machine_lines(
-    hum: np.ndarray, samples: np.ndarray, sr: int, *, under_speech: bool
-) -> np.ndarray:
-    """``hum``, and the lines that keep their level and their phase as no player does.
+def machine_lines(samples: np.ndarray, sr: int, floor: Floor) -> tuple[np.ndarray, np.ndarray]:
+    """Lines that keep their level and phase as no player does, in rows of (hertz, power).
 
-    A synthesiser does, so under music these count only where notes are not: above their
-    fundamentals, or as the multiples of hum that is a little off the mains.
+    First come the multiples of a hum or a whine. Then the others, which a synthesiser may hold.
     """
-    if len(samples) < _SHORTEST_SECONDS * sr:
-        return hum
-    length, longer = frame_length(1.0, sr, len(samples) / 3), frame_length(3.0, sr, len(samples))
-    power = spectrogram(samples, length, most=16, padding=_PADDING)
-    if len(power) < 3:
-        return hum
-    found = _lines(np.sort(power, axis=0)[len(power) // 4], 10, length, sr)
-    if not len(found):
-        return hum
-    window = np.hanning(longer + 1)[:-1].astype(np.float32)
-    starts = np.linspace(0, len(samples) - longer, min(len(samples) // longer, 3) + 2)[1:-1]
-    parts = np.array([samples[start : start + longer] for start in starts.astype(int)])
-    # Both spectra are scaled so that a sine peaks at its power.
-    fine = np.abs(scipy.fft.rfft(window * parts, _PADDING * longer)) ** 2 * (8 / longer**2)
-    coarse, step = 3 * power / length, sr / (_PADDING * longer)
-
-    def around(hertz: float, reach: int) -> np.ndarray:
-        return fine[:, max(round(hertz / step) - reach, 0) : round(hertz / step) + reach + 1]
-
-    def levels(hertz: float) -> np.ndarray:
-        return np.quantile(coarse[:, round(hertz * _PADDING * length / sr)], [0.1, 0.25, 0.5, 0.75])
-
-    def wobble(hertz: float) -> float:
-        """1 for a sine that never changes."""
-        least, low, middle, high = levels(hertz) + 1e-30
-        # Only a line that holds its phase keeps all its power in a frame three times as long.
-        held = np.median(around(hertz, 2).max(axis=1)) + 1e-30
-        return float(max(high / low, (middle / held) ** 2, (low / least) ** 0.5))
-
-    def multiples(fundamental: float) -> np.ndarray:
-        """The sound covers some of them, but less so in the long frame."""
-        sure = found[np.abs((found[:, 0] / fundamental + 0.5) % 1 - 0.5) * fundamental < 1]
-        loudest = 4 * sure[sure[:, 0] < 4.5 * fundamental, 1].max(initial=0)
-        rows = []
-        for hertz in fundamental * np.arange(1, min(13, (sr / 2 - 2) / fundamental)):
-            peak = np.median(around(hertz, 1).max(axis=1))
-            if peak > 5 * np.median(around(hertz, _REACH)) and wobble(hertz) < 20:
-                rows.append((hertz, min(peak, 2 * levels(hertz)[1], loudest)))
-        return np.array(rows).reshape(-1, 2)
-
-    found = found[found[:, 0] > 0.8 * min(_MAINS_HERTZ)]
-    found = found[np.argsort(-found[:, 1])[:100]]
-    wobbles = np.array([wobble(hertz) for hertz in found[:, 0]])
-    surest = found[wobbles < 1.1]
-    found = found[wobbles < (1.7 if under_speech else 1.4)]
-    most = (0.8 if under_speech else _MOST_POWER) * power.mean()
-    if _without(found, hum)[:, 1].sum() > most:
-        return hum
-    added = _NO_LINES
-    for fundamental in (_near_mains(found[:, 0], under_speech), _common_step(found[:, 0])):
-        if fundamental:
-            added = np.vstack([added, _without(multiples(fundamental), np.vstack([hum, added]))])
-    single = _without(found if under_speech else surest, np.vstack([hum, added]))
-    if not under_speech:
-        notes = single[:, 0] < _LOWEST_WHINE_HERTZ
-        partials = single[notes, 1].sum() > 0.3 * single[~notes, 1].sum()
-        single = _NO_LINES if partials else single[~notes]
-    added = np.vstack([added, single])
-    lines = np.vstack([hum, added])
-    return lines[np.argsort(lines[:, 0])]
+    steady, length, most = _steady_spectrum(samples, sr, floor, _MACHINE_FRAMES)
+    if not len(steady) or not len(peaks := _lines(steady, _PROMINENCE, length, sr)):
+        return NO_LINES, NO_LINES
+    found = _followed(samples, sr, peaks[np.argsort(-peaks[:, 1])[:_MOST_LINES], 0])
+    found = found[
+        (found[:, 2] < _STEADY) & (found[:, 0] > (1 - _SPEED_TOLERANCE) * _MAINS_HERTZ[0])
+    ]
+    if found[:, 1].sum() > most:
+        return NO_LINES, NO_LINES
+    sure = found[:, 2] < _SURE
+    orders = _orders(found[:, 0], sure)
+    if not orders.any():
+        return NO_LINES, found[sure, :2]
+    step = found[orders > 0, 0].sum() / orders.sum()
+    multiples = step * np.union1d(np.arange(1, _ORDERS + 1), orders[orders > 0])
+    series = _followed(samples, sr, multiples[multiples < sr / 2])
+    return series[series[:, 2] < _COVERED, :2], found[sure & (orders == 0), :2]
 
 
-def _near_mains(lines: np.ndarray, under_speech: bool) -> float:
-    """The frequency near the mains' of which one of the lines is a low multiple, or 0."""
-    for hertz in (lines[:, None] / [1, 2]).ravel():
-        semitones = 12 * np.log2(hertz / 440)
-        in_tune = abs(semitones - round(semitones)) < 0.05 and not under_speech
-        if not in_tune and min(abs(hertz / m - 1) for m in _MAINS_HERTZ) < _SPEED_TOLERANCE:
-            return float(hertz)
-    return 0.0
+def _orders(hertz: np.ndarray, sure: np.ndarray) -> np.ndarray:
+    """Which multiple each line is of the fundamental that explains most of them; 0 for none."""
+    steps = (hertz / np.arange(1, _SEEN_ORDERS + 1)[:, None]).ravel()
+    hums = np.abs(steps[:, None] / _MAINS_HERTZ - 1).min(axis=1) < _SPEED_TOLERANCE
+    hums &= np.abs((12 * np.log2(steps / 440) + 0.5) % 1 - 0.5) >= _IN_TUNE
+    steps = steps[hums | (steps > _LOWEST_WHINE_HERTZ), None]
+    orders = np.round(hertz / steps).astype(int)
+    orders *= np.abs(hertz - orders * steps) < _OFF_HERTZ
+    counts = np.count_nonzero(orders, axis=1)
+    low = np.isin(orders, (1, 2))  # a rectifier hums at the even multiples alone
+    likely = (counts + low.any(axis=1) >= _MANY) | (sure & low).any(axis=1)
+    likely &= (np.gcd.reduce(orders, axis=1) <= 2) & (counts > _MAJORITY * len(hertz))
+    return np.asarray(orders[np.argmax(counts * likely)] if likely.any() else 0 * sure)
 
 
-def _common_step(lines: np.ndarray) -> float:
-    """The fundamental of a whine, if at least three of the lines are its multiples, or 0."""
-    steps = (lines[:, None] / np.arange(1, 5)).ravel()
-    steps = steps[steps > _LOWEST_WHINE_HERTZ, None]
-    orders = np.round(lines / steps)
-    fits = np.abs(lines - orders * steps) < 0.3
-    if not fits.size or fits.sum(axis=1).max() < 3:
-        return 0.0
-    best = np.argmax(fits.sum(axis=1))
-    # The partials of a held note have a step that is smaller still.
-    lower = steps[best] / np.arange(2, 9)[:, None]
-    if np.any((np.abs(lines - np.round(lines / lower) * lower) < 0.3) & ~fits[best]):
-        return 0.0
-    return float(lines[fits[best]].sum() / orders[best, fits[best]].sum())
+def _followed(samples: np.ndarray, sr: int, hertz: np.ndarray) -> np.ndarray:
+    """Rows of (hertz, power, wobble), from each sine's complex amplitude over time.
+
+    The wobble is the share of a line's power that does not last: 0 for a sine that never changes.
+    """
+    size = sr // _BLOCKS_A_SECOND
+    blocks = samples[: len(samples) // size * size].reshape(-1, size)
+    phase = (2 * np.pi / sr * np.outer(np.arange(size), hertz)).astype(np.float32)
+    times = np.arange(len(blocks))[:, None] * size / sr
+    amplitude = (blocks @ np.cos(phase) - 1j * (blocks @ np.sin(phase))) / size
+    brief = _smooth(amplitude * np.exp(-2j * np.pi * hertz * times), _BRIEF)
+    turn = np.median(np.angle(brief[_BRIEF:] * brief[:-_BRIEF].conj()), axis=0)
+    detuned = turn / (2 * np.pi * times[_BRIEF])
+    brief *= np.exp(-2j * np.pi * detuned * times)
+    lasting = _smooth(brief, _LASTING)
+    power, change = np.median(np.abs([lasting, brief - lasting]) ** 2, axis=1) + 1e-30
+    least = np.sort(np.abs(brief) ** 2, axis=0)[int(_QUIETEST * len(brief))]
+    wobble = (change + np.maximum(_NEVER_UNDER * power - least, 0)) / power
+    return np.column_stack([hertz + detuned, 2 * power, wobble])
 
 
-def _without(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return lines[np.all(np.abs(lines[:, :1] - others[:, 0]) > 1.5, axis=1)]
+def _smooth(z: np.ndarray, count: int) -> np.ndarray:
+    window = np.hanning(count + 2)[1:-1]
+    return np.asarray(correlate1d(z, window / window.sum(), axis=0))
 
 
 def floor_and_lines(noise: np.ndarray, sr: int) -> tuple[Floor, np.ndarray]:
     """The mean spectrum of noise alone, parted into a smooth floor and lines of (hertz, power)."""
-    length = frame_length(1.0, sr, len(noise) / 2)
-    frames = spectrogram(noise, length, most=64, padding=_PADDING)
+    length = frame_length(_FRAME_SECONDS, sr, len(noise) / 2)
+    frames = spectrogram(noise, length, most=_STRETCH_FRAMES, padding=_PADDING)
     if not len(frames):
-        return white(float(noise.var())), _NO_LINES
+        return white(float(noise.var())), NO_LINES
     power = frames.mean(axis=0, dtype=float)
-    lines = _lines(power, 3 + 20 / len(frames), length, sr)
+    lines = _lines(power, _CHANCE[0] + _CHANCE[1] / len(frames), length, sr)
     free = np.ones(len(power), bool)
     for centre in np.round(lines[:, 0] * _PADDING * length / sr).astype(int):
         free[max(centre - _LOBE - 1, 0) : centre + _LOBE + 2] = False
@@ -199,8 +194,8 @@ def floor_and_lines(noise: np.ndarray, sr: int) -> tuple[Floor, np.ndarray]:
         return white(0), lines
     used = counts > 0
     level, mean = totals[used] / counts[used], totals.sum() / counts.sum()
-    error = np.sqrt(2.2 / (counts[used] * len(frames)))
-    if np.all(np.abs(np.log(level / mean + 1e-30)) < 4 * error + 0.05):
+    error = np.sqrt(_ALIKE / (counts[used] * len(frames)))
+    if np.all(np.abs(np.log(level / mean + 1e-30)) < 4 * error + _WHITE):
         return white(mean), lines
     return (band_centres(edges)[used] * sr / length, level), lines
 
@@ -208,16 +203,13 @@ def floor_and_lines(noise: np.ndarray, sr: int) -> tuple[Floor, np.ndarray]:
 def _lines(power: np.ndarray, prominence: float, length: int, sr: int) -> np.ndarray:
     """Rows of (hertz, power) for the peaks that are ``prominence`` times above both their sides."""
     power = power.astype(float) + 1e-30
-    middle = power[1:-1]
-    peaks = 1 + np.flatnonzero((middle > power[:-2]) & (middle >= power[2:]))
-    peaks = peaks[(peaks > _LOBE) & (power[peaks] > 1e-8 * power.max())]
-    padded = np.pad(power, _REACH, mode="reflect")
-    offsets = np.arange(1, _REACH + 1)
-    sides = [padded[_REACH + peaks[:, None] + sign * offsets] for sign in (-1, 1)]
-    around = np.maximum(*(np.sort(side)[:, _REACH // 2] for side in sides))
     # A side lobe has a higher neighbour close by.
-    highest = np.maximum(*(side[:, :_LOBE].max(axis=1) for side in sides))
-    stands_out = (power[peaks] > prominence * around) & (power[peaks] >= highest)
+    highest = power >= maximum_filter1d(power, 2 * _LOBE + 1, mode="mirror")
+    peaks = 1 + np.flatnonzero(highest[1:-1] & (power[1:-1] > power[:-2]))
+    peaks = peaks[(peaks > _LOBE) & (power[peaks] > _FAINTEST * power.max())]
+    sides = sliding_window_view(np.pad(power, _REACH, mode="reflect"), _REACH)
+    around = np.sort(sides[[peaks, peaks + _REACH + 1]])[..., _REACH // 2].max(axis=0)
+    stands_out = power[peaks] > prominence * around
     peaks, around = peaks[stands_out], around[stands_out]
     # A parabola through three log-powers places the peak between the bins.
     left, top, right = (np.log(power[peaks + shift]) for shift in (-1, 0, 1))
