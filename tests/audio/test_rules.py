@@ -1,4 +1,4 @@
-"""Each rule that finds clipping has a recording that fares worse without it."""
+"""Each rule that finds clipping, dropouts or a grid has a recording that fares worse without it."""
 
 import sys
 from functools import cache
@@ -11,7 +11,7 @@ import sparsekit as sk
 
 sys.path.append(str(Path(__file__).parents[2]))
 
-from benchmarks.rules import clipping, switched_off
+from benchmarks.rules import clipping, dropouts, grid, switched_off
 from benchmarks.rules._recordings import recordings
 
 SR = 16000
@@ -117,3 +117,38 @@ def test_a_louder_take_that_touches_the_level_is_not_clipped_there():
     block = 300 + np.flatnonzero((peaks[300:] < level) & (peaks[299:-1] > level))[0]
     y[80 * block + 40] = level
     assert not sk.find_clipping(y, SR).mask[SR + 1000 :].any()
+
+
+@cache
+def clean_first(module):
+    return sorted(module.cases(False), key=lambda case: case.truth is not None)
+
+
+@pytest.mark.parametrize(
+    ("module", "rule"),
+    [
+        (module, rule)
+        for module in (dropouts, grid)
+        for rule in module.RULES
+        if not rule.startswith(("One zero", "All values"))  # these have their tests below
+    ],
+)
+def test_a_rule_for_dropouts_or_a_grid_earns_its_place(module, rule, data_dir):
+    suite = module.SUITE
+
+    def matters(case):
+        with switched_off(suite.rules[rule]):
+            without = suite.essence(suite.find(case))
+        return not np.array_equal(without, suite.essence(suite.find(case)))
+
+    assert any(earned(suite, rule, case) > 0.1 for case in filter(matters, clean_first(module)))
+
+
+def test_one_zero_in_a_low_tone_is_a_dropout():
+    y = np.cos(2 * np.pi * 20 * np.arange(SR) / SR)
+    y[8000] = 0
+    assert sk.find_gaps(y, SR).spans.tolist() == [[0, 8000, 8001]]
+
+
+def test_values_that_are_only_roughly_even_lie_on_no_grid(rng):
+    assert not sk.find_quantization((np.arange(50) + rng.uniform(-0.15, 0.15, 50)) / 50).found

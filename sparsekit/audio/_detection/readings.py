@@ -27,6 +27,7 @@ _BAND, _SURE_DWELL = 0.03, 3.5  # of a level that was guessed; a round peak's dw
 _LOUD, _STILL = 0.6, 0.02  # of the level, and of the mean slope: where a plateau lay
 _STILL_DWELL = 4  # still slopes for each that is nearly so; a round peak has one
 _TRIAL_SECONDS = 4  # a longer recording is tried on its loudest part first, to save time
+_CROWDING, _FURTHER = 0.8, 0.2  # see `_is_corner`, and how far under the level it compares
 _LOWEST_HINT = 0.65  # of a level: no band is wider
 
 _FLIPPED = Note("flipped", "Overloaded samples had jumped to the opposite rail.")
@@ -210,8 +211,17 @@ def _before_fade(plain: Reading, sr: int) -> Reading | None:
     return Reading(y, side, plateaus, _FADED, bound)
 
 
+def _is_corner(y: np.ndarray, level: float) -> bool:
+    """A knee crowds the samples just under the level. Where they are few, its search is spared."""
+    depth = 1 - np.abs(y) / level
+    close, further = (np.count_nonzero((depth > d) & (depth < d + _BAND)) for d in (0, _FURTHER))
+    return bool(close < _CROWDING * further)
+
+
 def _before_knee(plain: Reading, sr: int) -> Reading | None:
     y = plain.samples
+    if plain.sharpness == np.inf and _is_corner(y, max(abs(p.level) for p in plain.plateaus)):
+        return None
     if (knee := find_knee(y, sr, rival=any(p.ripple for p in plain.plateaus))) is None:
         return None
     if not plain.plateaus and (is_steady(y, sr) or is_two_valued(y, sr)):  # a bent sine, too
