@@ -86,7 +86,9 @@ WAVES: dict[str, Wave] = {
     "gated square": lambda t, r: signal.square(_tune(t, r)) * (t % (1 / 6) < 0.1),
     "beeps": lambda t, r: np.sin(_note(t, r)) * np.clip(12 - 200 * np.abs(t % 0.2 - 0.1), 0, 1),
     "click track": lambda t, r: _clicks(t, np.ones(r.integers(2, 20))),
-    "accented clicks": lambda t, r: _clicks(t, np.resize([1, -0.5, 0.5, -1], 12), r.integers(1, 9)),
+    "accented clicks": lambda t, r: _clicks(
+        t, np.resize([1, -0.5, 0.5, -1], 12), int(r.integers(1, 9))
+    ),
     "thumps": lambda t, r: np.maximum(np.sin(2 * np.pi * r.uniform(3, 9) * t) - 0.9, 0) ** 2,
     "DC steps": lambda t, r: _steps(t, r.uniform(-1, 1, r.integers(5, 40))),
     "reed": lambda t, r: _harmonics(_note(t, r) + 0.4 * np.sin(31 * t), range(1, 8, 2), 1.1),

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 import sparsekit as sk
-from benchmarks.rules import Case, Exact, Suite
+from benchmarks.rules import Case, Exact, Patches, Suite
 from benchmarks.rules._recordings import recordings
 from benchmarks.rules._synthetic import synthetic
 
 _IN = "sparsekit.audio._detection.dropouts."
-RULES = {
+RULES: dict[str, Patches] = {
     "Zeros are too many for chance": {_IN + "_LEAST_SURPRISE": -1},
     "Steps at the edges add to the evidence": {_IN + "_MOST_FROM_EDGES": 0},
     "One zero in a smooth sound": {_IN + "_SPIKE": np.inf},

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 import sparsekit as sk
-from benchmarks.rules import Case, Exact, Suite
+from benchmarks.rules import Case, Exact, Patches, Suite
 from benchmarks.rules._recordings import recordings
 from benchmarks.rules._synthetic import synthetic
 
 _IN = "sparsekit.audio._detection.grid."
-RULES = {
+RULES: dict[str, Patches] = {
     "All values lie on the grid": {_IN + "_SLACK": 9, _IN + "_MOST_SLACK": 9},
     "Most neighbours are one step apart": {_IN + "_ADJACENT": 0},
     "Allow for a later rounding to 16 bits": {_IN + "_MOST_SLACK": 0.02},

@@ -63,9 +63,9 @@ def _is_staircase(y: np.ndarray, on_it: np.ndarray, level: float) -> bool:
     moves, others = y[1:] != y[:-1], ~on_it[1:] & (np.abs(y[1:]) > _LOUD * abs(level))
     others &= (y[1:] > y.min()) & (y[1:] < y.max())  # the other side may be clipped too
     hold, top = (
-        np.count_nonzero(s) / max(np.count_nonzero(moves & s), 1) for s in (others, on_it[1:])
+        np.count_nonzero(s) / (np.count_nonzero(moves & s) or 1) for s in (others, on_it[1:])
     )
-    return hold > RUN and top < RUN * hold
+    return bool(hold > RUN and top < RUN * hold)
 
 
 def _creeps_up(depth: np.ndarray, on_it: np.ndarray) -> bool:

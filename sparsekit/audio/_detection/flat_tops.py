@@ -32,7 +32,7 @@ _BLIND, _BLIND_FOR_FEW = 0.03, 1e-3  # of the range: so large an error would hid
 def is_flat_top(x: np.ndarray, sr: int, *, whole: bool) -> bool:
     """Whether x was clipped at its maximum. Unless ``whole``, it is one of many stretches tried."""
     hits = x == x.max()
-    runs, count = runs_of(hits), np.count_nonzero(hits)
+    runs, count = runs_of(hits), int(np.count_nonzero(hits))
     if _rests(x, runs, sr):
         return False
     if count == 1 and np.ptp(x):
