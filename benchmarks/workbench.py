@@ -89,7 +89,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     with tempfile.TemporaryDirectory() as folder:
         if (path := args.file) is None:
-            write_recording(path := Path(folder, "generated.wav"), round(60 * args.minutes))
+            write_recording(path := Path(folder, "generated.wav"), round(60 * args.minutes), 48_000)
         return 0 if measure(path) else 1
 
 

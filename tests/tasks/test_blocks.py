@@ -214,6 +214,9 @@ def test_a_plan_says_when_its_settings_changed_nothing():
         usual = planner(source(y), SR, **WINDOWS, **QUICK, **known)
         own |= {"method": "plain-cosparse", "shrinkage": lambda z, mu: z}
         idle = planner(source(y), SR, **WINDOWS, **known, **own)
-        restored(usual), restored(idle)
+        restored(usual)
+        with pytest.warns(sk.SparsekitWarning, match="ended as it began"):
+            restored(idle)
         assert usual.notes == []
-        assert idle.notes == ["With these settings the method changed nothing."]
+        assert idle.notes[0] == "With these settings the method changed nothing."
+        assert [note.kind for note in idle.notes] == ["unchanged", "shrinkage"]
