@@ -1,5 +1,6 @@
 """Find which samples of a recording are missing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -59,6 +60,11 @@ class Gaps:
         return float(np.count_nonzero(self.mask) / self.mask.size)
 
     @property
+    def labels(self) -> str:
+        """The text of a label file, which Audacity imports and the command's --labels reads."""
+        return "".join(label_lines(self.spans, self.sr))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What else was found: silence that begins and ends abruptly, but is too long to fill."""
         return GapReport().add(self).notes
@@ -67,11 +73,13 @@ class Gaps:
         return str(GapReport().add(self))
 
     def __repr__(self) -> str:
-        return f"<Gaps: {self}>"
+        return f"<{type(self).__name__}: {self}>"
 
 
 class GapReport:
     """Counts the gaps along a recording of any length. ``print`` it for the report."""
+
+    _noun, _state = "gap", "missing"
 
     def __init__(self) -> None:
         self.count = self._missing = self._size = self._longest = self._silences = 0
@@ -122,12 +130,12 @@ class GapReport:
     def __str__(self) -> str:
         how = "" if self._source == "detected" else f", by the given {self._source}"
         if not self.count:
-            return "\n".join([f"No gaps were found{how}.", *self.notes])
+            return "\n".join([f"No {self._noun}s were found{how}.", *self.notes])
         share = np.format_float_positional(
             100 * self._missing / self._size, precision=3, fractional=False, trim="-"
         )
-        lines = [f"{share} % of the samples are missing, in {_counted(self.count, 'gap')}{how}."]
-        lines += self._lines
+        counted = _counted(self.count, self._noun)
+        lines = [f"{share} % of the samples are {self._state}, in {counted}{how}.", *self._lines]
         if more := self.count - len(self._lines):
             lines.append(
                 f"  and {more} more; the longest of all is {self._duration(self._longest)}"
@@ -240,6 +248,12 @@ def spans_of_times(times: Any, sr: int, length: int | None = None) -> np.ndarray
             )
         spans.append((first, max(round(min(end, MAX_SECONDS) * sr), first + 1)))
     return np.array(spans, int).reshape(-1, 2)
+
+
+def label_lines(spans: np.ndarray, sr: int) -> Iterator[str]:
+    """For each span its start and end in seconds, and its channel, with tabs between."""
+    for channel, start, stop in spans:
+        yield f"{start / sr:.6f}\t{stop / sr:.6f}\tchannel {channel + 1}\n"
 
 
 def _mark_shared(channels: np.ndarray, missing: np.ndarray) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sparsekit import tasks
+from sparsekit._atomic import atomic_write
 from sparsekit._notes import as_note
 from sparsekit._work import Report, progress_bar
 from sparsekit.audio.files import AudioReader, open_writer
@@ -86,7 +87,9 @@ def _add_task(commands: Any, task: Task) -> None:
     add("--threads", type=int, metavar="N", help="default: all cores")
     add("-f", "--force", action="store_true", help="replace OUT if it exists")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
-    parser.set_defaults(run=_run, task=task)
+    if any(clue.form == "labels" for clue in task.clues):
+        add("--save-labels", metavar="FILE", help="list the places for Audacity, or for --labels")
+    parser.set_defaults(run=_run, task=task, save_labels=None)
     typed = [clue for clue in task.clues if clue.form in _FORMS]
     if any(clue.names_damage for clue in typed):
         group = parser.add_argument_group("to name the damage instead of having it found")
@@ -124,6 +127,8 @@ def _run_on_folder(args: argparse.Namespace, method: Method, options: dict[str, 
     for clue in _given(args):
         if clue.is_in_time:
             raise SparsekitError(f"--{clue.flag} describes one recording, and IN is a folder")
+    if args.save_labels:
+        raise SparsekitError("--save-labels describes one recording, and IN is a folder")
     method.settings(args.preset, **options)  # a mistake is told once, not for every file
 
     def restore(source: str, target: str) -> tuple[bool, list[str]]:
@@ -144,20 +149,26 @@ def _restore(
     say: Callable[[str], object],
 ) -> Plan:
     reader = AudioReader(source, allow_nan=args.task.takes_nan)
-    with open_writer(
-        target,
-        reader.sr,
-        reader.channels,
-        subtype=args.subtype,
-        overwrite=args.force,
-        length=reader.length,
-        tags_from=None if args.no_tags else source,
-        layout=reader.layout,
-    ) as writer:
+    with (
+        _label_file(args) as labels,
+        open_writer(
+            target,
+            reader.sr,
+            reader.channels,
+            subtype=args.subtype,
+            overwrite=args.force,
+            length=reader.length,
+            tags_from=None if args.no_tags else source,
+            layout=reader.layout,
+        ) as writer,
+    ):
         plan = _examine(args, reader, options)
         channels = {1: "mono", 2: "stereo"}.get(reader.channels, f"{reader.channels} channels")
         say(f"{source!r}: {_duration(plan.length / reader.sr)}, {reader.sr} Hz, {channels}")
         say(plan.damage)
+        if labels:
+            with labels.open("w", encoding="utf-8") as file:
+                file.writelines(plan.labels())
         with _bar(args.method, args.quiet) as show:
             for block in plan.blocks(progress=show):
                 writer.write(block)
@@ -166,6 +177,14 @@ def _restore(
     if args.task.advice and not (plan.found or plan.notes or named):
         plan.notes.append(args.task.advice)
     return plan
+
+
+def _label_file(args: argparse.Namespace) -> AbstractContextManager[Path | None]:
+    if args.save_labels is None:
+        return nullcontext()
+    if os.path.realpath(args.save_labels) in map(os.path.realpath, (args.input, args.output)):
+        raise SparsekitError("--save-labels needs a file of its own, not IN or OUT")
+    return atomic_write(args.save_labels, overwrite=args.force)
 
 
 def _examine(args: argparse.Namespace, reader: AudioReader, options: dict[str, Any]) -> Plan:

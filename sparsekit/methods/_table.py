@@ -12,6 +12,7 @@ from sparsekit.methods._recipes import (
     auto_dequantize,
     auto_inpaint,
     block_threshold,
+    declicking,
     framework,
     hard_thresholding,
     inpainting,
@@ -22,7 +23,7 @@ from sparsekit.methods._recipes import (
     weighted_l1,
 )
 
-TASKS = ("declip", "denoise", "inpaint", "dequantize", "restore")
+TASKS = ("declip", "denoise", "inpaint", "dequantize", "restore", "declick")
 _TABLE: tuple[Method, ...] = (
     *auto_declip.METHODS,
     *auto_denoise.METHODS,
@@ -38,6 +39,7 @@ _TABLE: tuple[Method, ...] = (
     *sure.METHODS,
 )
 _TABLE += (*other_damage.derived_from(_TABLE), *plug_and_play.METHODS)
+_TABLE += tuple(declicking.derived_from(_TABLE))
 _TABLE = tuple(replace(method, _others=_TABLE) for method in _TABLE)
 
 

@@ -1,5 +1,6 @@
 """One record for each kind of damage, and what runs any record: on an array, or on a long file."""
 
+from sparsekit.tasks._declick import declick
 from sparsekit.tasks._declip import declip
 from sparsekit.tasks._denoise import denoise
 from sparsekit.tasks._dequantize import dequantize
@@ -19,6 +20,7 @@ __all__ = [
     "Plan",
     "Score",
     "Task",
+    "declick",
     "declip",
     "denoise",
     "dequantize",

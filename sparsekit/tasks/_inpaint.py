@@ -11,6 +11,7 @@ from sparsekit._notes import Note
 from sparsekit._signals import GappedSignal
 from sparsekit._work import Progress
 from sparsekit.audio.degrade import add_gaps
+from sparsekit.audio.flaws import with_flaws
 from sparsekit.audio.gaps import MAX_GAP_SECONDS, GapReport, Gaps, find_gaps
 from sparsekit.errors import SparsekitError
 from sparsekit.methods import Restoration
@@ -50,7 +51,8 @@ def inpaint(
     mask : boolean array, optional
         True where a sample is missing. Of y's shape, or (samples,) for all channels.
     gaps : list of (start, end) in seconds, or Gaps, optional
-        Instead of ``mask``. With neither, `find_gaps` looks for drops to digital zero.
+        Instead of ``mask``. With neither, it fills the drops to digital zero that `find_gaps`
+        finds, and dropouts that are held, faded, repeated or coded.
     preset, threads, progress, **options
         As for `declip`.
 
@@ -78,6 +80,12 @@ def _damage(x: np.ndarray, level: float, sr: int, seed: int) -> tuple[np.ndarray
 def _find(
     y: np.ndarray, sr: int, mask: Any = None, gaps: Any = None, first_sample: int = 0
 ) -> Gaps:
+    found = named_gaps(y, sr, mask, gaps, first_sample)
+    return with_flaws(found, y, clicks=False) if mask is None and gaps is None else found
+
+
+def named_gaps(y: np.ndarray, sr: int, mask: Any, gaps: Any, first_sample: int) -> Gaps:
+    """Those that the user named, or else the drops to digital zero."""
     if not isinstance(gaps, Gaps):
         return find_gaps(y, sr, mask=mask, times=gaps, first_sample=first_sample)
     if mask is not None:
@@ -87,11 +95,11 @@ def _find(
 
 
 def _cut(gaps: Gaps, start: int, stop: int) -> Gaps:
-    return Gaps(gaps.mask[..., start:stop], gaps.sr, gaps.source)
+    return type(gaps)(gaps.mask[..., start:stop], gaps.sr, gaps.source)
 
 
 @dataclass(frozen=True)
-class _AnyInTheGaps(Constraint):
+class AnyInTheGaps(Constraint):
     """x = y outside the gaps."""
 
     gaps: Gaps
@@ -117,14 +125,27 @@ def _review(gaps: Gaps, call: Call, restored: np.ndarray) -> list[Note]:
     return [Note("gap too long for the frames", text)]
 
 
-class _GapSurvey(Survey):
+class GapSurvey(Survey):
     reach_seconds = MAX_GAP_SECONDS  # a gap in the cross-fade needs sound beyond its other end
+    report = GapReport
 
     def read(self, windows: Iterable[Window]) -> str:
-        report = GapReport()
+        report = self.report()
+        self._seen: dict[int, tuple[Gaps, np.ndarray]] = {}
         for window, gaps in self.findings(windows):
             report.add(gaps, window.start, window.own)
+            self._seen[window.start] = replace(gaps, mask=np.empty(0, bool)), gaps.spans
+            starts = gaps.spans[:, 1]
+            own = gaps.spans[(window.own.start <= starts) & (starts < window.own.stop)]
+            self.spans.append(own + np.array([0, window.start, window.start]))
         return str(report)
+
+    def found_in(self, window: Window) -> Gaps:
+        """What the first pass found there, since the search takes as long as the filling."""
+        (gaps, spans), mask = self._seen[window.start], np.zeros(window.samples.shape, bool)
+        for channel, start, stop in spans:
+            mask[channel, start:stop] = True
+        return replace(gaps, mask=mask.reshape(window.audio.shape))
 
     def join(self, parts: list[Gaps]) -> Gaps:
         return replace(parts[0], mask=np.hstack([part.mask for part in parts]))
@@ -136,7 +157,7 @@ INPAINT = Task(
     damage=_damage,
     find=_find,
     cut=_cut,
-    constraint=_AnyInTheGaps,
+    constraint=AnyInTheGaps,
     score=Score("SDR inside the gaps (dB)", lambda x, y, z, mask: gap_sdr(x, z, mask), "gap_sdr"),
     clues=(
         Clue(
@@ -166,7 +187,8 @@ INPAINT = Task(
     made="cuts gaps of {:g} ms into it",
     advice="If you hear a gap or a click, name it: --gaps START:END.",
     manual="""\
-Unless you name the gaps, it fills those where the sound drops to digital zero.
+Unless you name the gaps, it fills those where the sound drops to digital zero,
+and short dropouts that are held, faded, repeated or coded.
 Samples that are NaN are always filled. A gap may last up to 250 ms.
 
 examples:
@@ -177,5 +199,5 @@ examples:
     _code="sk.add_gaps({x}, {sr}, ms={level}, seed=0)[0]",
     _tell=lambda gaps: {"mask": gaps.mask},
     _review=_review,
-    _survey=_GapSurvey,
+    _survey=GapSurvey,
 )

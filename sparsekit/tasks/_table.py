@@ -2,6 +2,7 @@
 
 from sparsekit._checks import one_of
 from sparsekit.errors import SparsekitError
+from sparsekit.tasks._declick import DECLICK
 from sparsekit.tasks._declip import DECLIP
 from sparsekit.tasks._denoise import DENOISE
 from sparsekit.tasks._dequantize import DEQUANTIZE
@@ -9,7 +10,7 @@ from sparsekit.tasks._inpaint import INPAINT
 from sparsekit.tasks._record import Task
 from sparsekit.tasks._restore import RESTORE
 
-_OURS = {task.name: task for task in (DECLIP, DENOISE, INPAINT, DEQUANTIZE, RESTORE)}
+_OURS = {task.name: task for task in (DECLIP, DENOISE, INPAINT, DEQUANTIZE, DECLICK, RESTORE)}
 _registered: dict[str, Task] = {}
 
 

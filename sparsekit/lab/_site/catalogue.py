@@ -39,7 +39,7 @@ _TEACHES = {
     "18": "audio.degrade.add_gaps audio.degrade.quantize audio.degrade.step_for_bits "
     "metrics._energy.gap_sdr audio.gaps audio.quantization tasks._dequantize tasks._inpaint "
     "tasks._restore solvers.douglas_rachford solvers.propagation solvers.reweighted "
-    "steps.autoregression steps.cells steps.channels",
+    "steps.autoregression steps.cells steps.channels tasks._declick",
     "classification.md": "study._classification",
     "command-line.md": "cli methods.blocks tasks._long",
     "library.md": "errors methods._method methods._options methods._table",

@@ -51,7 +51,7 @@ def _refined(
     sr = signal.sr // phases
     hops = [next_fast_len(_samples(f * settings["frame_ms"] / 4, sr), real=True) for f in frames]
     order = _samples(settings["order_ms"], sr)
-    sweeps = [*_first_guesses(sr), _prediction([round(o * order) for o in orders], 2 * order)]
+    sweeps = [*_first_guesses(sr), prediction([round(o * order) for o in orders], 2 * order)]
     sweeps += settings["rounds"] * [Sweep(partial(_sparser, hops), 5 * max(hops), 4 * max(hops))]
     return fill_in_phases(signal, sweeps, work, phases)
 
@@ -59,10 +59,10 @@ def _refined(
 def _first_guesses(sr: int) -> list[Sweep]:
     """Where gaps crowd, a long filter can only be learnt once shorter ones have filled them."""
     orders = [min(_samples(ms, sr), _FIRST_ORDER_LIMIT) for ms in _FIRST_ORDERS_MS]
-    return [_prediction([order], order) for order in orders]
+    return [prediction([order], order) for order in orders]
 
 
-def _prediction(orders: Sequence[int], longest: int) -> Sweep:
+def prediction(orders: Sequence[int], longest: int) -> Sweep:
     """The mean fill of these orders. A long gap raises them to half its length, or ``longest``."""
 
     def fill(around: Surroundings, tick: Tick) -> np.ndarray:

@@ -14,12 +14,12 @@ from sparsekit.methods._method import Method, Settings, by_name
 from sparsekit.methods._options import Option, function_of
 from sparsekit.methods._plumbing.joint import jointly
 
-_FRAMEWORK = tuple(
+FRAMEWORK = tuple(
     f"{family}-{flavour}"
     for family in ("social", "plain", "adaptive")
     for flavour in ("cosparse", "sparse")
 )
-_ANY_SET = (*_FRAMEWORK, "a-spade", "s-spade")
+_ANY_SET = (*FRAMEWORK, "a-spade", "s-spade")
 _ISTA = tuple(f"ista-{name}" for name in ("lasso", "wgl", "ew", "pew", "ht"))
 _ANY_BOUNDS = (*_ANY_SET, *_ISTA, "weighted-l1")
 _NAMES = {"inpaint": (*_ANY_BOUNDS, "janssen"), "dequantize": _ANY_BOUNDS, "restore": _ANY_SET}

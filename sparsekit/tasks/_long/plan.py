@@ -9,6 +9,7 @@ import numpy as np
 from sparsekit._checks import MAX_SECONDS, as_number
 from sparsekit._notes import kind_of
 from sparsekit._work import Report
+from sparsekit.audio.gaps import label_lines
 from sparsekit.audio.noise import Noise
 from sparsekit.audio.quantization import Quantization
 from sparsekit.errors import SparsekitError
@@ -60,6 +61,12 @@ class Plan:
         pieces = self._restorations(self)
         yield from pieces.blocks(progress=progress)
         self.notes[:] = [n for n in pieces.notes if kind_of(n) not in self._findings.reported]
+
+    def labels(self) -> Iterator[str]:
+        """Yield the lines of a label file for the gaps or flaws, like `sparsekit.Gaps.labels`."""
+        assert self._findings is not None
+        for spans in self._findings.spans:
+            yield from label_lines(spans, self._findings.sr)
 
     def passage(self, offset: float, duration: float) -> Restoration:
         """The restoration of so many seconds, with the very samples that `blocks` has there."""

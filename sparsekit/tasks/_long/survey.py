@@ -27,6 +27,8 @@ class Survey:
         Whether any window holds damage.
     whole : optional
         A finding that describes the whole recording, if the task has one.
+    spans : list of arrays
+        Rows (channel, start, stop) for a label file, if the task lists its damage so.
     reported : set of str
         The kinds of the notes that the report holds.
     """
@@ -47,6 +49,7 @@ class Survey:
         self.clues, self.search, self.length = dict(clues), search, 0
         self.found, self.reported = False, set[str]()
         self.whole: Any = None
+        self.spans: list[np.ndarray] = []
         self._source = source
         self.tape = Tape(source, "the recording's length changed while it was being restored")
         self._counts: list[tuple[int, np.ndarray]] = []
