@@ -21,13 +21,16 @@ _FAINT = 1e-5  # of the sound's variance: an error 50 dB down does not matter
 # The margins of a flaw that stands alone, and of one in a crowd. The first lie just above the
 # strongest consonants and drum hits in the clean recordings that they were chosen on.
 _OUTLIER_MARGINS, _LULL_MARGINS = (800.0, 12.0), (400.0, 30.0)
+_LEAST_LEFT = 0.01
 _COMPANY_SECONDS = 1.5
+_USUAL_SECONDS = 0.012  # on each side of an outlier: it holds a low voice's next pulse
 _SAME_CLICK = 4  # samples between two runs that are judged together
 _NEAR = 24  # samples at least, in which the response to a natural impulse would show
+_JUMP, _PAIR = 2, 200
+_RINGING = 2  # error that remains there lowers the strength by this power of its excess
 _WINDOWS = (0.001, 0.003, 0.008)  # seconds: a long one sees a lull through more noise
 _STEPS = 8  # places of a window within its own length
-_STILL_LOW = 0.15  # of the usual error: a lull's edge lies where its error passes this
-_FADE = 1.5  # an edge that rose slowly so far goes on rising, so it is moved this many times as far
+_BLUR_SECONDS = 0.0004  # a lull is widened by this, for the ringing and the end of a fade
 _PROBES = 16  # samples by which a lag is tried
 
 Candidate = tuple[int, int, float]  # its start, its stop and its strength
@@ -54,7 +57,8 @@ def find_flaws(y: np.ndarray, sr: int, sensitivity: float = 1, clicks: bool = Tr
             if not mask[max(c[0] - reach, 0) : c[1] + reach].any()
         ]
         _mark(mask, _believed(others, sr, sensitivity, *_OUTLIER_MARGINS))
-    return mask
+    # Flaws interrupt a sound. A metronome's clicks are the sound.
+    return mask & (mask.any() and not mask.all() and y[~mask].var() > _LEAST_LEFT * y.var())
 
 
 def _believed(
@@ -84,7 +88,7 @@ def _outliers(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     runs = runs_of(d != 0)
     apart = runs[1:, 0] - runs[:-1, 1] > _SAME_CLICK
     starts, stops = runs[np.r_[True, apart], 0], runs[np.r_[apart, True], 1]
-    side, near = round(_SIDE_SECONDS * sr * 0.6), max(round(_SHORTEST_SECONDS * sr), _NEAR)
+    side, near = round(_USUAL_SECONDS * sr), max(round(_SHORTEST_SECONDS * sr), _NEAR)
     count, left = _sums(d != 0, starts, stops), errors(y - d, a, sr) ** 2
     ends = np.minimum(stops + ORDER, np.append(starts[1:], len(y)))
     saved = _sums(errors(d, a, sr) ** 2, starts, ends) / count
@@ -93,10 +97,20 @@ def _outliers(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     remains = _sums(left, starts, stops + near) / (stops + near - starts - count) + floor
     # A natural impulse sets something ringing, which no correction of a few samples takes away.
     strengths = saved / usual / np.maximum(remains / usual, 1) ** _RINGING
-    yield from zip(starts.tolist(), stops.tolist(), strengths.tolist(), strict=True)
-
-
-_RINGING = 2
+    # A jump is told more briefly by the one error that it causes than by a correction.
+    local = np.repeat(usual, np.diff(starts[1:], prepend=0, append=len(y)))
+    as_error, as_correction = (_sums(np.log1p(v / local), starts, ends) for v in (errors(y, a, sr) ** 2 - 0, d**2))
+    as_error -= _sums(np.log1p(left / local), starts, ends)
+    jump = as_correction > _JUMP * as_error
+    yield from zip(starts[~jump], stops[~jump], strengths[~jump], strict=True)
+    # But two jumps by themselves lead out of the sound and back into it.
+    heights = saved * count / usual
+    high = np.flatnonzero(heights > _PAIR)
+    apart = np.diff(starts[high], prepend=-np.inf, append=np.inf) > _SIDE_SECONDS * sr
+    for i in np.flatnonzero(apart[:-2] & ~apart[1:-1] & apart[2:]):
+        first, last = high[i : i + 2]
+        if jump[first] and jump[last]:
+            yield starts[first], stops[last], min(heights[first], heights[last])
 
 
 def _sums(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
@@ -106,11 +120,9 @@ def _sums(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarr
 
 def _flat(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     """One number describes them."""
-    slopes = np.diff(y, prepend=y[0]) ** 2
     for seconds in _WINDOWS:
         hop = max(round(seconds * sr / _STEPS), 2)
-        for lull in _lulls(_means(y**2, hop) - _means(y, hop) ** 2 + floor, hop, sr):
-            yield _to_its_edges(lull, slopes, sr)
+        yield from _lulls(_means(y**2, hop) - _means(y, hop) ** 2 + floor, hop, sr)
 
 
 def _copied(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
@@ -123,17 +135,18 @@ def _copied(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
         first, hop = max(at - reach, lag), min(lag // 2, round(_WINDOWS[1] * sr)) // _STEPS or 1
         now = y[first : at + reach]
         error = (now - y[first - lag :][: len(now)]) ** 2
-        for lull in _lulls(_means(error, hop) + floor, hop, sr):
-            start, stop, strength = _to_its_edges(lull, error, sr)
-            if stop - start >= lag and lull[0] <= at - first + lag // 4 < lull[1]:
-                yield first + start, first + stop, strength
+        for start, stop, strength in _lulls(_means(error, hop) + floor, hop, sr):
+            if stop - start >= lag and start <= at - first < stop:
+                # To be the copy of a flat stretch means nothing.
+                told = now[start:stop].var() / (np.median(error[start:stop]) + floor)
+                yield first + start, first + stop, min(strength, told)
 
 
 def _bursts(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     """Noise that is too long for `_outliers` is a lull in the inverse of the error."""
     hop = max(round(_SHORTEST_SECONDS * sr / _STEPS), 2)
     for start, stop, strength in _lulls(1 / (_means(np.diff(y) ** 2, hop) + floor), hop, sr):
-        inset = (_STEPS - 2) * hop  # a window is loud as soon as it touches the noise
+        inset = _STEPS * hop  # a window is loud as soon as it touches the noise
         if stop - start - 2 * inset > _EDGE_SECONDS * sr:
             yield start + inset, stop - inset, strength
 
@@ -152,28 +165,19 @@ def _lulls(error: np.ndarray, hop: int, sr: int) -> Iterator[Candidate]:
         max(round(seconds * sr / hop), 1)
         for seconds in (_SIDE_SECONDS, _EDGE_SECONDS, LONGEST_SECONDS)
     )
-    edge, done = edge + _STEPS, 0
+    edge, blur, done = edge + _STEPS, max(round(_BLUR_SECONDS * sr), hop), 0
     least = minimum_filter1d(np.pad(error, edge + side), side, origin=-(side // 2))
     before, after = least[: len(error)], least[2 * edge + side + 1 :]
     for start in np.flatnonzero(_LULL_MARGINS[1] * error < before):
         if start >= done:
-            highest = np.maximum.accumulate(error[start : start + longest - _STEPS])
+            highest = np.maximum.accumulate(error[start : start + longest])
             sides = np.minimum(before[start], after[start:][: len(highest)])
             if len(fits := np.flatnonzero(_LULL_MARGINS[1] * highest < sides)):
                 done = start + fits[-1] + 1
+                if done - start == len(highest):  # it lasts longer
+                    continue
                 strength = sides[fits[-1]] / np.median(error[start:done])
-                yield start * hop, (done - 1 + _STEPS) * hop, strength
-
-
-def _to_its_edges(lull: Candidate, error: np.ndarray, sr: int) -> Candidate:
-    """Widen it over the samples whose error is, taken together, still low."""
-    start, stop, strength = lull
-    edge, moves = round(_EDGE_SECONDS * sr), []
-    for outwards in (error[:start][::-1], error[stop:]):
-        usual = outwards[edge : edge + round(_SIDE_SECONDS * sr)].mean()
-        gains = np.cumsum(np.append(0, _STILL_LOW * usual - outwards[:edge]))
-        moves.append(1 + round(_FADE * gains.argmax()))
-    return start - moves[0], stop + moves[1], strength
+                yield start * hop - blur, (done - 1 + _STEPS) * hop + blur, strength
 
 
 @kernel

@@ -14,7 +14,7 @@ from sparsekit._compiled import kernel
 
 ORDER = 32
 _TILE = 64  # samples that are settled at once, with as many more in view
-_FIT_SECONDS = 0.016  # a filter serves this long, and is learnt from four times as much
+_FIT_SECONDS = 0.024  # a filter serves this long, and is learnt from as much more on each side
 _LEVEL_SECONDS = 0.006  # σ is a median over this long, so it passes over a click of half of it
 _MEDIAN_SQUARE = 0.455  # of a Gaussian with σ = 1
 _PER_SAMPLE, _PER_RUN = 6.0, 12.0  # in σ²; together over 4σ, which chance seldom reaches
@@ -31,7 +31,7 @@ def set_aside(y: np.ndarray, sr: int, floor: float) -> tuple[np.ndarray, np.ndar
     count, y = len(y), np.pad(y, (0, -len(y) % np.lcm(hop, level)), "reflect")
     d = np.zeros(len(y))
     for _ in range(_ROUNDS):
-        frames = sliding_window_view(np.pad(y - d, 3 * hop // 2, "reflect"), 4 * hop)[::hop]
+        frames = sliding_window_view(np.pad(y - d, hop, "reflect"), 3 * hop)[::hop]
         a = np.vstack([_fit(frames[i : i + _BATCH], floor) for i in range(0, len(frames), _BATCH)])
         squares = np.sort(errors(y - d, a, sr).reshape(-1, level) ** 2)
         usual = np.pad(squares[:, level // 2] / _MEDIAN_SQUARE, 1, "edge")
