@@ -16,6 +16,7 @@ USUAL = (
     "parts",
     "recordings",
     "dropouts",
+    "clicks",
     "stereo",
     "workbench",
     "maps",

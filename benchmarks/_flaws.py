@@ -1,16 +1,48 @@
 """Kinds of short flaws. Each function takes a clean channel, its rate and a random generator."""
 
+import os
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 import soxr
-from scipy import signal
+from scipy import ndimage, signal
 
+import sparsekit as sk
+from benchmarks._excerpts import Excerpt
 from sparsekit.audio import mishaps
 
 Kind = Callable[[np.ndarray, int, np.random.Generator], np.ndarray]
 Spoil = Callable[[np.ndarray, slice, np.random.Generator], np.ndarray | float]
+
+# A pattern of a file's name, where its excerpt begins in seconds, and the rate that it is given.
+_TUNING = (
+    ("librosa/Hungarian*.hq.ogg", 5, 44100),
+    ("librosa/*Vibe_Ace.hq.ogg", 10, 22050),
+    ("librosa/*Drum-bass.hq.ogg", 5, 44100),
+    ("librosa/198*.hq.ogg", 2, 16000),
+)
+_HELD_OUT = (
+    ("stereo/clip-16*", 1, 44100),
+    ("music/a08*", 0.5, 44100),
+    ("music/a58*", 0.5, 22050),
+    ("music/a60*", 2, 16000),
+    ("speech/p257_277*", 0.4, 48000),
+    ("train/speech-test/1688*", 1, 16000),
+    ("train/speech-test/3080*", 1, 16000),
+)
+
+
+@cache
+def sounds(held_out: bool) -> list[Excerpt]:
+    """Mono excerpts of 2 s, at peak 0.9."""
+    found = []
+    for pattern, offset, sr in _HELD_OUT if held_out else _TUNING:
+        path = min(Path(os.environ["SPARSEKIT_DATA"]).glob(pattern))
+        x, _ = sk.load(path, sr=sr, mono=True, offset=offset, duration=2)
+        found.append(Excerpt(path.name[:20], 0.9 * x / np.abs(x).max(), sr))
+    return found
 
 
 def _places(x: np.ndarray, sr: int, rng: np.random.Generator, per_second: int) -> np.ndarray:
@@ -81,7 +113,7 @@ KINDS: dict[str, tuple[Kind, Callable[[np.ndarray, int], np.ndarray] | None]] = 
     "10 ms of zeros, resampled": (_ZEROS, _resampled),
     "10 ms of zeros, as MP3": (_ZEROS, _coded),
 }
-# No constant was chosen on these.
+# The search has no part that was made for one of these.
 OTHER_KINDS: dict[str, tuple[Kind, Callable[[np.ndarray, int], np.ndarray] | None]] = {
     "One sample at full scale": (_now_and_then(0, lambda *_: 1), None),
     "Clicks, as MP3": (clicks, _coded),
@@ -100,7 +132,7 @@ def flawed(name: str, x: np.ndarray, sr: int) -> tuple[np.ndarray, np.ndarray, n
     """The truth, the recording, and the places of the flaws."""
     kind, then = (KINDS | OTHER_KINDS)[name]
     y = kind(x, sr, np.random.default_rng(0))
-    mask = np.abs(y - x) > 1e-3 * x.std()
+    mask = ndimage.binary_closing(np.abs(y - x) > 1e-4 * x.std(), iterations=2)
     if then is None:
         return x, y, mask
     return then(x, sr), then(y, sr), mask

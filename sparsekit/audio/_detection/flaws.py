@@ -21,12 +21,13 @@ _FAINT = 1e-5  # of the sound's variance: an error 50 dB down does not matter
 # The margins of a flaw that stands alone, and of one in a crowd. The first lie just above the
 # strongest consonants and drum hits in the clean recordings that they were chosen on.
 _OUTLIER_MARGINS, _LULL_MARGINS = (800.0, 12.0), (400.0, 30.0)
-_LEAST_LEFT = 0.01
-_COMPANY_SECONDS = 1.5
+_LEAST_LEFT = 0.01  # of the variance lies outside the flaws
+_COMPANY_SECONDS = 1.5  # on each side; flaws come in passages
 _USUAL_SECONDS = 0.012  # on each side of an outlier: it holds a low voice's next pulse
 _SAME_CLICK = 4  # samples between two runs that are judged together
 _NEAR = 24  # samples at least, in which the response to a natural impulse would show
-_JUMP, _PAIR = 2, 200
+_DETOUR = 0.25  # of the correction's own path; a click's is about all of it, and an edge's none
+_DOUBTFUL = 40.0  # the most strength without a detour, which passes only amid crackle
 _RINGING = 2  # error that remains there lowers the strength by this power of its excess
 _WINDOWS = (0.001, 0.003, 0.008)  # seconds: a long one sees a lull through more noise
 _STEPS = 8  # places of a window within its own length
@@ -97,20 +98,12 @@ def _outliers(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     remains = _sums(left, starts, stops + near) / (stops + near - starts - count) + floor
     # A natural impulse sets something ringing, which no correction of a few samples takes away.
     strengths = saved / usual / np.maximum(remains / usual, 1) ** _RINGING
-    # A jump is told more briefly by the one error that it causes than by a correction.
-    local = np.repeat(usual, np.diff(starts[1:], prepend=0, append=len(y)))
-    as_error, as_correction = (_sums(np.log1p(v / local), starts, ends) for v in (errors(y, a, sr) ** 2 - 0, d**2))
-    as_error -= _sums(np.log1p(left / local), starts, ends)
-    jump = as_correction > _JUMP * as_error
-    yield from zip(starts[~jump], stops[~jump], strengths[~jump], strict=True)
-    # But two jumps by themselves lead out of the sound and back into it.
-    heights = saved * count / usual
-    high = np.flatnonzero(heights > _PAIR)
-    apart = np.diff(starts[high], prepend=-np.inf, append=np.inf) > _SIDE_SECONDS * sr
-    for i in np.flatnonzero(apart[:-2] & ~apart[1:-1] & apart[2:]):
-        first, last = high[i : i + 2]
-        if jump[first] and jump[last]:
-            yield starts[first], stops[last], min(heights[first], heights[last])
+    # A click leaves the wave and comes back, so without it the wave's path is shorter. The edge
+    # of a square wave does not come back.
+    path, mended, own = (_sums(np.abs(np.diff(v)), starts - 1, stops) for v in (y, y - d, d))
+    strengths = np.where(path - mended > _DETOUR * own, strengths, strengths.clip(0, _DOUBTFUL))
+    strengths[(starts < ORDER) | (stops > len(y) - ORDER)] = 0  # one side cannot tell
+    yield from zip(starts.tolist(), stops.tolist(), strengths.tolist(), strict=True)
 
 
 def _sums(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
@@ -129,6 +122,7 @@ def _copied(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     """The stretch before them describes them."""
     shortest, longest = max(round(_SHORTEST_SECONDS * sr), 2 * _PROBES), round(LONGEST_SECONDS * sr)
     lags, reach = np.zeros(len(y), np.int32), longest + round(2 * _SIDE_SECONDS * sr)
+    side = round(_SIDE_SECONDS * sr)
     _try_lags(y, shortest, longest, floor, _LULL_MARGINS[0], lags)
     for at in np.flatnonzero(lags):
         lag = int(lags[at])
@@ -137,9 +131,11 @@ def _copied(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
         error = (now - y[first - lag :][: len(now)]) ** 2
         for start, stop, strength in _lulls(_means(error, hop) + floor, hop, sr):
             if stop - start >= lag and start <= at - first < stop:
-                # To be the copy of a flat stretch means nothing.
-                told = now[start:stop].var() / (np.median(error[start:stop]) + floor)
-                yield first + start, first + stop, min(strength, told)
+                # Silence copies silence, and the end of a beep its start. So there must be sound
+                # in the copy, and after it.
+                sound = min(now[start:stop].var(), now[stop + side // 2 : stop + side].var())
+                strength = min(strength, sound / (np.median(error[start:stop]) + floor))
+                yield first + start, first + stop, strength
 
 
 def _bursts(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
