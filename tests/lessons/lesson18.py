@@ -50,3 +50,18 @@ claim("But the heuristic is nearer the truth", scores["mend"] > scores["ℓ1"], 
 
 # %% cell-30
 claim("Rising weights declip better", gains["rising"] > gains["equal"] + 1, gains, "dB")
+
+# %% outliers
+low, high = (widgets.outliers_view(height=h, fit=robust_fit).values for h in (10, 100))
+loss = {label: low[label] - high[label] for label in low}
+holds = abs(loss["Least squares"] - 20) < 1 and abs(loss["Robust fit"]) < 1
+claim("A tenfold click costs least squares 20 dB, and the robust fit nothing", holds, loss, "dB")
+
+few, many = (widgets.outliers_view(count=n, fit=robust_fit).values["Robust fit"] for n in (45, 70))
+claim("Almost half may be wrong, but not most", few > 20 and many < 5, [few, many], "dB")
+
+scores = edit("outliers", "lam=0.05", "lam=100").values
+claim("A high threshold is least squares", np.ptp(list(scores.values())) < 0.01, scores, "dB")
+
+# %% declick
+claim("The clicks are found", declicked.values["gain"] > 15, declicked.values["gain"], "dB")

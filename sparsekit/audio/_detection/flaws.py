@@ -13,7 +13,8 @@ from sparsekit._compiled import kernel
 from sparsekit._runs import runs_of
 from sparsekit.audio._detection.outliers import ORDER, errors, set_aside
 
-LONGEST_SECONDS = 0.06  # a longer lull may as well be a rest, or the closure before a plosive
+_LONGEST_SECONDS = 0.06  # a longer lull may as well be a rest
+_BRIEF_SECONDS = 0.015  # a voice's closures last longer, so longer silence needs more strength
 _SHORTEST_SECONDS = 0.001
 _SIDE_SECONDS = 0.02  # a period at 50 Hz, so the sides show what a wave does by itself
 _EDGE_SECONDS = 0.003  # what a fade, or a filter's ringing, may take
@@ -115,12 +116,17 @@ def _flat(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     """One number describes them."""
     for seconds in _WINDOWS:
         hop = max(round(seconds * sr / _STEPS), 2)
-        yield from _lulls(_means(y**2, hop) - _means(y, hop) ** 2 + floor, hop, sr)
+        variance = _means(y**2, hop) - _means(y, hop) ** 2 + floor
+        for start, stop, strength in _lulls(variance, hop, sr):
+            yield start, stop, strength / max((stop - start) / (_BRIEF_SECONDS * sr), 1) ** 2
 
 
 def _copied(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     """The stretch before them describes them."""
-    shortest, longest = max(round(_SHORTEST_SECONDS * sr), 2 * _PROBES), round(LONGEST_SECONDS * sr)
+    shortest, longest = (
+        max(round(_SHORTEST_SECONDS * sr), 2 * _PROBES),
+        round(_LONGEST_SECONDS * sr),
+    )
     lags, reach = np.zeros(len(y), np.int32), longest + round(2 * _SIDE_SECONDS * sr)
     side = round(_SIDE_SECONDS * sr)
     _try_lags(y, shortest, longest, floor, _LULL_MARGINS[0], lags)
@@ -159,7 +165,7 @@ def _lulls(error: np.ndarray, hop: int, sr: int) -> Iterator[Candidate]:
 
     side, edge, longest = (
         max(round(seconds * sr / hop), 1)
-        for seconds in (_SIDE_SECONDS, _EDGE_SECONDS, LONGEST_SECONDS)
+        for seconds in (_SIDE_SECONDS, _EDGE_SECONDS, _LONGEST_SECONDS)
     )
     edge, blur, done = edge + _STEPS, max(round(_BLUR_SECONDS * sr), hop), 0
     least = minimum_filter1d(np.pad(error, edge + side), side, origin=-(side // 2))

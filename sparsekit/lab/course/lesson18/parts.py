@@ -27,3 +27,12 @@ def predict(past: np.ndarray, count: int, order: int) -> np.ndarray:
     for t in range(len(past), len(x)):
         x[t] = -a[:0:-1] @ x[t - len(a) + 1 : t]
     return x[len(past) :]
+
+
+def robust_fit(atoms: np.ndarray, y: np.ndarray, lam: float = 0.05) -> np.ndarray:
+    """Least squares on y − e, in turn with a soft threshold that finds the outliers e."""
+    solve, e = np.linalg.pinv(atoms), np.zeros_like(y)
+    for _ in range(1000):
+        fit = atoms @ (solve @ (y - e))
+        e = steps.soft_threshold(y - fit, lam)
+    return np.asarray(fit)

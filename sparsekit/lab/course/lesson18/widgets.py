@@ -205,6 +205,40 @@ def _draw_gap(
     _legend(ax, 1 + len(fills))
 
 
+def outliers_view(
+    *, height: float = 10, count: int = 1, fit: Callable = parts.robust_fit
+) -> lab.View:
+    rng, t = np.random.default_rng(0), np.arange(100)
+    phases = np.outer(t, [0.11, 0.27, 0.45])
+    atoms = np.hstack([np.cos(phases), np.sin(phases)])
+    x = atoms @ [0.5, 0.2, -0.1, 0.3, -0.3, 0.15]
+    y = x + rng.normal(0, 0.01, len(t))
+    wrong = rng.permutation(len(t))[:count]
+    y[wrong] += height
+    fits = {"Least squares": atoms @ np.linalg.lstsq(atoms, y)[0], "Robust fit": fit(atoms, y)}
+
+    fig, ax = lab.figure(height=3.2)
+    ax.plot(t, np.clip(y, -2, 2), ".", color=lab.COLOURS["damaged"], label="Samples")
+    ax.plot(wrong, np.minimum(y[wrong], 2), "^", color=lab.COLOURS["damaged"], label="Clicks")
+    for (label, curve), role in zip(fits.items(), ("difference", "restored"), strict=True):
+        ax.plot(t, curve, color=lab.COLOURS[role], label=label, linewidth=1.5)
+    ax.set(xlabel="Time (samples)", ylabel="Amplitude", ylim=(-2.1, 2.3))
+    _legend(ax, 4)
+    values = {label: sk.sdr(x, curve) for label, curve in fits.items()}
+    scores = " ".join(f"{label}: {sdr:.1f} dB SDR." for label, sdr in values.items())
+    return lab.View(figure=fig, text=f"{scores} A click above 2 is drawn at 2.", values=values)
+
+
+@takes(fit=like(1, real=True))
+def outliers(fit: Callable = parts.robust_fit) -> lab.Live:
+    return lab.Live(
+        outliers_view,
+        fit=fit,
+        height=notched_slider("Height", (0.1, 0.3, 1, 3, 10, 30, 100), 10),
+        count=lab.slider("Clicks", 1, 70, 1),
+    )
+
+
 def _legend(ax: Axes, columns: int) -> None:
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, top + 0.15 * (top - bottom))
