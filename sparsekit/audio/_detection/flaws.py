@@ -25,7 +25,7 @@ _OUTLIER_MARGINS, _LULL_MARGINS = (800.0, 12.0), (400.0, 30.0)
 _LEAST_LEFT = 0.01  # of the variance lies outside the flaws
 _COMPANY_SECONDS = 1.5  # on each side; flaws come in passages
 _USUAL_SECONDS = 0.012  # on each side of an outlier: it holds a low voice's next pulse
-_SAME_CLICK = 4  # samples between two runs that are judged together
+_FEW = 4  # samples: runs that lie so close are judged together
 _NEAR = 24  # samples at least, in which the response to a natural impulse would show
 _DETOUR = 0.25  # of the correction's own path; a click's is about all of it, and an edge's none
 _DOUBTFUL = 40.0  # the most strength without a detour, which passes only amid crackle
@@ -88,7 +88,7 @@ def _outliers(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     if not d.any():
         return
     runs = runs_of(d != 0)
-    apart = runs[1:, 0] - runs[:-1, 1] > _SAME_CLICK
+    apart = runs[1:, 0] - runs[:-1, 1] > _FEW
     starts, stops = runs[np.r_[True, apart], 0], runs[np.r_[apart, True], 1]
     side, near = round(_USUAL_SECONDS * sr), max(round(_SHORTEST_SECONDS * sr), _NEAR)
     count, left = _sums(d != 0, starts, stops), errors(y - d, a, sr) ** 2
@@ -100,9 +100,10 @@ def _outliers(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     # A natural impulse sets something ringing, which no correction of a few samples takes away.
     strengths = saved / usual / np.maximum(remains / usual, 1) ** _RINGING
     # A click leaves the wave and comes back, so without it the wave's path is shorter. The edge
-    # of a square wave does not come back.
+    # of a square wave does not come back, and it takes many samples to smooth it.
     path, mended, own = (_sums(np.abs(np.diff(v)), starts - 1, stops) for v in (y, y - d, d))
-    strengths = np.where(path - mended > _DETOUR * own, strengths, strengths.clip(0, _DOUBTFUL))
+    edges = (path - mended < _DETOUR * own) & (count > _FEW)
+    strengths[edges] = strengths[edges].clip(0, _DOUBTFUL)
     strengths[(starts < ORDER) | (stops > len(y) - ORDER)] = 0  # one side cannot tell
     yield from zip(starts.tolist(), stops.tolist(), strengths.tolist(), strict=True)
 
