@@ -17,6 +17,7 @@ CASES = {
     "nan": (np.where(GAP, np.nan, X), {"task": "inpaint", "method": "weighted-l1"}),
     "click": (np.where(GAP, 0.9, X), {"task": "inpaint", "gaps": "3.4:3.41"}),
     "bits": (sk.quantize(X, bits=5), {"task": "dequantize"}),
+    "found click": (X + (np.arange(len(X)) == 27240), {"task": "declick"}),
     "joint": (np.array([sk.clip(X, sdr=15), STEREO[1]]), {}),
     "own": (np.maximum(X, -0.25), {"method": "a-spade"}),
 }
