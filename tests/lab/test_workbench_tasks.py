@@ -84,7 +84,8 @@ def test_a_passage_is_that_part_of_what_the_command_writes(
 
 
 def test_it_opens_at_the_gap_and_each_task_shows_its_own_controls():
-    soundfile.write("take.wav", CASES["zeros"][0].T, SR, "FLOAT")
+    x = sk.example("plucks", sr=SR, duration=6)[0]  # each seam of X is a dropout itself
+    soundfile.write("take.wav", np.where(GAP, 0, [x, 0.7 * x]).T, SR, "FLOAT")
     bench = lab.Workbench()
     view = bench.set(path="take.wav", task="inpaint", seconds=1.0)
     assert bench.run.job.start == pytest.approx(2.9, abs=0.11) and "1 gap" in view.values["brief"]

@@ -167,10 +167,11 @@ def source(y):
 
 @pytest.mark.parametrize("told", ["zeros", "nan", "mask", "times", "projection"])
 def test_gaps_in_a_long_recording_are_filled_across_its_seams(told):
-    starts = np.arange(1250, len(LONG) - 1000, 1500)
-    starts = starts[starts % len(X) > 100]  # X begins in silence, where there is nothing to lose
-    mask = np.isin(np.arange(len(LONG)), starts[:, np.newaxis] + np.arange(24))
-    y = np.where(mask, {"zeros": 0, "nan": np.nan}.get(told, 0.5), LONG)
+    # X begins in silence, so each seam of LONG is a dropout itself.
+    x = np.pad(X[200:], (0, len(LONG) - len(X[200:])), "reflect")
+    starts = np.arange(1250, len(x) - 1000, 1500)
+    mask = np.isin(np.arange(len(x)), starts[:, np.newaxis] + np.arange(24))
+    y = np.where(mask, {"zeros": 0, "nan": np.nan}.get(told, 0.5), x)
     whole = sk.inpaint(y, SR, mask=mask, **CHEAP)
     given = {"mask": {"mask": source(mask)}, "times": {"gaps": np.c_[starts, starts + 24] / SR}}
     if told == "projection":
@@ -181,9 +182,9 @@ def test_gaps_in_a_long_recording_are_filled_across_its_seams(told):
         assert plan.damage.splitlines()[1:] == str(whole.gaps).splitlines()[1:]
     (audio,) = np.hstack(list(plan.blocks()))
     passage = blocks.Pieces(plan, **CHEAP).passage(2, 2)
-    np.testing.assert_array_equal(audio[~mask], LONG[~mask])
+    np.testing.assert_array_equal(audio[~mask], x[~mask])
     np.testing.assert_array_equal(passage.audio, audio[2 * SR : 4 * SR])
-    assert sk.sdr(LONG, audio) > sk.sdr(LONG, whole.audio) - 2
+    assert sk.sdr(x, audio) > sk.sdr(x, whole.audio) - 2
     assert told == "projection" or np.array_equal(passage.gaps.mask, mask[2 * SR : 4 * SR])
 
 
