@@ -21,8 +21,8 @@ from benchmarks._excerpts import print_table, run_parts
 from benchmarks._flaws import KINDS, OTHER_KINDS, flawed, sounds
 from benchmarks._timing import timed
 
-CLEAN = ("librosa", "music", "speech", "stereo", "noisy-speech", "formats", "train/speech")
-CLEAN += ("train/speech-test", "train/noise")
+CLEAN = ["librosa", "music", "speech", "stereo", "noisy-speech", "formats", "train/speech"]
+CLEAN += ["train/speech-test", "train/noise"]
 CLEAN_SECONDS, KEPT = 5, 40
 declick = partial(sk.declick, threads=1, progress=False)
 
@@ -50,7 +50,7 @@ def clean() -> None:
     rows = []
     for folder in CLEAN:
         paths = sorted(Path(os.environ["SPARSEKIT_DATA"], folder).rglob("*.*"))
-        flaws, ours, theirs = [], [], []
+        flaws, ours, theirs = [], [], list[float]()
         for path in (p for p in paths if p.suffix in (".wav", ".flac", ".ogg")):
             x, sr = sk.load(path, mono=True, duration=CLEAN_SECONDS)
             restored = declick(x, sr)

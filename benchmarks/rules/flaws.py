@@ -7,7 +7,7 @@ import numpy as np
 
 import sparsekit as sk
 from benchmarks._flaws import KINDS, flawed, sounds
-from benchmarks.rules import Case, Suite
+from benchmarks.rules import Case, Patches, Suite
 from benchmarks.rules._synthetic import synthetic
 
 _IN, _FIT = "sparsekit.audio._detection.flaws.", "sparsekit.audio._detection.outliers."
@@ -17,7 +17,7 @@ def _none(*_: Any) -> list[Any]:
     return []
 
 
-RULES = {
+RULES: dict[str, Patches] = {
     "Outliers": {_IN + "_outliers": _none},
     "Flat stretches": {_IN + "_flat": _none},
     "Copies": {_IN + "_copied": _none},

@@ -45,8 +45,9 @@ def add_clicks(x: np.ndarray, sr: int, per_second: float, seed: int) -> np.ndarr
     """
     rng, y = np.random.default_rng(as_integer(seed, "seed", 0)), x.copy()
     count = max(round(as_number(per_second, "a level", 0, 1000, above=True) * x.shape[-1] / sr), 1)
+    low, high = np.log(_HEIGHTS)
     for channel in np.atleast_2d(y):
-        heights = np.sqrt(np.mean(channel**2)) * np.exp(rng.uniform(*np.log(_HEIGHTS), count))
+        heights = np.sqrt(np.mean(channel**2)) * np.exp(rng.uniform(low, high, count))
         lengths = np.ceil((_LONGEST_CLICK_SECONDS * sr) ** rng.random(count)).astype(int)
         starts = rng.integers(len(channel), size=count)
         for start, length, height in zip(starts, lengths, heights, strict=True):

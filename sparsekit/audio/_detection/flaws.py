@@ -131,7 +131,7 @@ def _copied(y: np.ndarray, sr: int, floor: float) -> Iterator[Candidate]:
     lags, reach = np.zeros(len(y), np.int32), longest + round(2 * _SIDE_SECONDS * sr)
     side = round(_SIDE_SECONDS * sr)
     _try_lags(y, shortest, longest, floor, _LULL_MARGINS[0], lags)
-    for at in np.flatnonzero(lags):
+    for at in np.flatnonzero(lags).tolist():
         lag = int(lags[at])
         first, hop = max(at - reach, lag), min(lag // 2, round(_WINDOWS[1] * sr)) // _STEPS or 1
         now = y[first : at + reach]
@@ -171,7 +171,7 @@ def _lulls(error: np.ndarray, hop: int, sr: int) -> Iterator[Candidate]:
     edge, blur, done = edge + _STEPS, max(round(_BLUR_SECONDS * sr), hop), 0
     least = minimum_filter1d(np.pad(error, edge + side), side, origin=-(side // 2))
     before, after = least[: len(error)], least[2 * edge + side + 1 :]
-    for start in np.flatnonzero(_LULL_MARGINS[1] * error < before):
+    for start in np.flatnonzero(_LULL_MARGINS[1] * error < before).tolist():
         if start >= done:
             highest = np.maximum.accumulate(error[start : start + longest])
             sides = np.minimum(before[start], after[start:][: len(highest)])
