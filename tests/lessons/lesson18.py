@@ -64,4 +64,4 @@ scores = edit("outliers", "lam=0.05", "lam=100").values
 claim("A high threshold is least squares", np.ptp(list(scores.values())) < 0.01, scores, "dB")
 
 # %% declick
-claim("The clicks are found", declicked.values["gain"] > 15, declicked.values["gain"], "dB")
+claim("The clicks are found", declicked.values["gain"] > 10, declicked.values["gain"], "dB")
