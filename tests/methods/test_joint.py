@@ -112,3 +112,34 @@ def test_the_tuned_frames_shrink_as_the_readable_step_does():
     wanted = steps.joint_shrinkage(z, 0.5, steps.soft_threshold, steps.principal_axes(z))
     found = found[length:-length].reshape(2, -1)[:, :640]
     np.testing.assert_allclose(found, [*map(gabor.synthesise, wanted)], atol=1e-4)
+
+
+def _holed(x, *gaps):
+    missing = np.zeros(x.shape, bool)
+    for channel, start, stop in gaps:
+        missing[channel, start:stop] = True
+    return missing, partial(sk.inpaint, x * ~missing, SR, mask=missing)
+
+
+@pytest.mark.parametrize("method", ["auto", "best"])
+def test_a_long_dropout_is_copied_through_the_filter_between_the_channels(method):
+    x = np.array([BAND, np.convolve(np.roll(BAND, -4), [0.5, -0.3])[: len(BAND)]])
+    missing, fill = _holed(x, (1, 3000, 3800), (0, 5000, 5400))
+    r = fill(method=method, quick=True, original=x)
+    assert sk.metrics.gap_sdr(x, r.audio, missing) > 20
+    np.testing.assert_array_equal(r.audio[~missing], x[~missing])
+    assert r.trace.sdr[-1] == pytest.approx(sk.sdr(x, r.audio), abs=0.1)
+
+
+def test_a_gap_goes_to_a_channel_that_holds_it():
+    x = np.array([BAND, 0.5 * BAND, np.roll(BAND, 3) + 0.02 * SPEECH])
+    missing, fill = _holed(x, (0, 3000, 3800), (1, 3000, 3800))
+    assert sk.metrics.gap_sdr(x, fill().audio, missing) > 20
+
+
+@pytest.mark.parametrize(
+    ("x", "channels"), [(STEREO, (0, 1)), (np.array([BAND, SPEECH]), (0,))], ids=["shared", "alien"]
+)
+def test_with_nothing_to_borrow_gaps_are_filled_as_if_apart(x, channels):
+    _, fill = _holed(x, *((channel, 3000, 3200) for channel in channels))
+    np.testing.assert_array_equal(fill().audio, fill(joint=False).audio)

@@ -46,7 +46,7 @@ def jointly(
 
 def related_groups(signals: Sequence[BoundedSignal]) -> list[list[int]]:
     """Join the most coherent pair of channels, then the next, as long as they share a sound."""
-    shared = _coherence(signals)
+    shared = coherence(signals)
     groups = [[channel] for channel in range(len(signals))]
     for a, b in sorted(np.argwhere(shared > _LEAST_COHERENCE), key=lambda pair: -shared[*pair]):
         if groups[a] is not groups[b] and len(groups[a] + groups[b]) <= _MOST_CHANNELS:
@@ -56,7 +56,7 @@ def related_groups(signals: Sequence[BoundedSignal]) -> list[list[int]]:
     return [group for channel, group in enumerate(groups) if channel == group[0]]
 
 
-def _coherence(signals: Sequence[BoundedSignal]) -> np.ndarray:
+def coherence(signals: Sequence[BoundedSignal]) -> np.ndarray:
     """|R_ab|² / (R_aa R_bb) beyond chance for each pair, averaged over the bins by loudness."""
     length = fast_length(_PROBE_SECONDS * signals[0].sr)
     frames = [cut(signal.y - signal.y.mean(), length, length) for signal in signals]

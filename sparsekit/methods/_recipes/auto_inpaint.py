@@ -12,9 +12,11 @@ from scipy.fft import next_fast_len
 
 from sparsekit._signals import GappedSignal, RestoredChannel
 from sparsekit._work import Tick, Work
-from sparsekit.methods._method import Idle, Method, Settings, by_name
+from sparsekit.methods._method import JOINT, Idle, Method, Settings, by_name
 from sparsekit.methods._options import Option
+from sparsekit.methods._plumbing.borrowing import borrowing
 from sparsekit.methods._plumbing.gapwise import Surroundings, Sweep, fill_gapwise, fill_in_phases
+from sparsekit.methods._plumbing.joint import jointly
 from sparsekit.solvers import autoregressive_fill, reweighted_fill
 from sparsekit.steps import burg, supported_order
 
@@ -109,6 +111,7 @@ _OPTIONS = by_name(
         _ORDER,
         Option("frame_ms", float, 100.0, "the middle frame length, in ms", 8, 256),
         Option("rounds", int, 1, "times that the spectrogram is made sparser", 0, 20),
+        JOINT.at(True),
     )
 )
 _JANSSEN = by_name(
@@ -118,6 +121,8 @@ _JANSSEN = by_name(
         Option("iterations", int, 3, "times that the filter and the gap are estimated", 0, 100),
     )
 )
+_AUTO = partial(_refined, (1,), (0.45, 1, 2.2))
+_BEST = partial(_refined, (0.5, 1, 2), (0.3, 0.45, 0.7, 1, 1.5, 2.2))
 _row = partial(
     Method,
     task="inpaint",
@@ -130,14 +135,16 @@ METHODS = (
     _row(
         name="auto",
         summary="Quick and good; autoregression, then a sparser spectrogram",
-        _recipe=partial(_refined, (1,), (0.45, 1, 2.2)),
+        _recipe=_AUTO,
+        _joint=partial(jointly, partial(borrowing, _AUTO)),
     ),
     _row(
         name="best",
         summary="As auto, with three filters and six frame lengths",
         options=_OPTIONS | {"rounds": _OPTIONS["rounds"].at(2)},
         _quick={"rounds": partial(min, 1)},
-        _recipe=partial(_refined, (0.5, 1, 2), (0.3, 0.45, 0.7, 1, 1.5, 2.2)),
+        _recipe=_BEST,
+        _joint=partial(jointly, partial(borrowing, _BEST)),
     ),
     Method(
         "janssen-gapwise",

@@ -10,7 +10,7 @@ from sparsekit import steps
 from sparsekit._runs import runs_of
 from sparsekit._signals import BoundedSignal, GappedSignal, ProjectedSignal, RestoredChannel
 from sparsekit._work import Work
-from sparsekit.methods._method import Method, Settings, by_name
+from sparsekit.methods._method import JOINT, Method, Settings, by_name
 from sparsekit.methods._options import Option
 from sparsekit.methods._plumbing.gapwise import fill_gapwise
 from sparsekit.methods._recipes.auto_inpaint import prediction
@@ -67,8 +67,11 @@ def derived_from(rows: Iterable[Method]) -> Iterator[Method]:
                 row,
                 task="declick",
                 summary="Quick and good; autoregression, and the gap filler for long flaws",
-                options=by_name((short, *row.options.values())),
+                options=by_name(
+                    (short, *(o for o in row.options.values() if o.name != JOINT.name))
+                ),
                 _recipe=partial(_auto, row._recipe),
+                _joint=None,  # it would double the time that crackle takes
                 _iterates=False,
             )
         elif row.name in FRAMEWORK:
