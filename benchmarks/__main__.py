@@ -18,6 +18,7 @@ USUAL = (
     "dropouts",
     "clicks",
     "stereo",
+    "stacked",
     "workbench",
     "maps",
     "sliders",

@@ -78,7 +78,21 @@ class NoisySignal(_Signal):
         return np.ones(len(self.y), bool)
 
 
-Signal = BoundedSignal | ProjectedSignal | NoisySignal
+@dataclass(frozen=True)
+class HissingSignal(_Signal):
+    """A channel that was clipped at ``low`` and ``high``, and then given white noise."""
+
+    low: float
+    high: float
+    sigma: float
+    guess: np.ndarray  # to start from
+
+    @property
+    def damaged(self) -> np.ndarray:
+        return np.ones(len(self.y), bool)
+
+
+Signal = BoundedSignal | ProjectedSignal | NoisySignal | HissingSignal
 
 
 @dataclass(frozen=True)

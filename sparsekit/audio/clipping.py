@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 
 from sparsekit._blas import one_blas_thread
 from sparsekit._checks import as_audio, as_mask, as_number, as_rate
+from sparsekit._notes import Note
 from sparsekit.audio._detection.evidence import is_square
+from sparsekit.audio._detection.hissing_tops import Hiss, find_hissing_tops
 from sparsekit.audio._detection.plateaus import Plateau, find_plateaus
 from sparsekit.audio._detection.readings import Reading, closed_bound, read
 from sparsekit.errors import SparsekitError
@@ -20,6 +22,7 @@ __all__ = ["Clipping", "Plateau", "find_clipping"]
 
 _MOST_LINES = 12
 _MOST_GROWTH = 10  # of the peaks by a restoration, or 20 dB
+_HISSING = Note("hiss", "Hiss was added after the clipping, and is the ripple of the plateaus.")
 _LEVEL_FORMS = (
     "level must be a positive number, a (low, high) pair with None for an open side, "
     "or a list with one of these for each channel"
@@ -56,6 +59,7 @@ class Clipping:
     source: str = "detected"
     notes: tuple[str, ...] = ()
     _readings: dict[int, Reading] = field(default_factory=dict)  # the channels that are not plain
+    _hiss: dict[int, Hiss] = field(default_factory=dict)  # those in which no sample is reliable
 
     @property
     def mask(self) -> np.ndarray:
@@ -70,7 +74,7 @@ class Clipping:
     @property
     def found(self) -> bool:
         """Whether any sample is clipped."""
-        return bool(self.plateaus)
+        return bool(self.plateaus or self._hiss)
 
     @cached_property
     def lower(self) -> np.ndarray:
@@ -214,10 +218,15 @@ def find_clipping(
 def _detect(audio: np.ndarray, sr: int, side: np.ndarray, unwrap: bool) -> Clipping:
     channels = np.atleast_2d(audio)
     seen = find_plateaus(channels, sr, side)
-    plateaus, notes, readings = [], [], {}
+    plateaus, notes, readings, hissing = [], [], {}, {}
     for index, samples in enumerate(channels):
         own = [plateau for plateau in seen if plateau.channel == index]
         reading = read(samples, sr, side[index], own, unwrap)
+        is_flat = reading.exact or any(plateau.ripple == 0 for plateau in own)
+        if not is_flat and (hiss := find_hissing_tops(samples, sr)):
+            if reading.bound is not None or not reading.plateaus:
+                reading = Reading(samples, *hiss.marks(samples))
+            reading, hissing[index] = replace(reading, note=_HISSING), hiss
         side[index] = reading.side
         plateaus += [replace(plateau, channel=index) for plateau in reading.plateaus]
         if reading.note and reading.note not in notes:
@@ -225,7 +234,7 @@ def _detect(audio: np.ndarray, sr: int, side: np.ndarray, unwrap: bool) -> Clipp
         if reading.bound is not None:
             readings[index] = reading
     found = side.reshape(audio.shape), tuple(plateaus)
-    return Clipping(audio, sr, *found, "detected", tuple(notes), readings)
+    return Clipping(audio, sr, *found, "detected", tuple(notes), readings, hissing)
 
 
 def _mark_levels(

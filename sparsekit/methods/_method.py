@@ -60,6 +60,8 @@ class Method:
     # With the option JOINT: (signals, settings, work) for all the channels that are not silent.
     # It may return None for one that is not damaged.
     _joint: Callable[..., Sequence[RestoredChannel | None]] | None = field(default=None, repr=False)
+    # The recipe for a `HissingSignal`. Without one, the method gets bounds that give way.
+    _under_hiss: Callable[..., RestoredChannel] | None = field(default=None, repr=False)
     _iterates: bool = field(default=True, repr=False)
     _takes_whole: bool = field(default=False, repr=False)  # it projects a channel, not frames
     # The rows of the table, to which an error may point.

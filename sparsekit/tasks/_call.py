@@ -56,9 +56,15 @@ class Call:
             self.settings = settings | {"shrinkage": self._shrinkage}
 
     def restore_channels(
-        self, signal: Callable[[int, np.ndarray, float], Signal | None], y: np.ndarray
+        self,
+        signal: Callable[[int, np.ndarray, float], Signal | None],
+        y: np.ndarray,
+        recipe: Callable[..., RestoredChannel] | None = None,
     ) -> np.ndarray:
-        """Restore each channel at peak 1, so that scaling the input only scales the output."""
+        """Restore each channel at peak 1, so that scaling the input only scales the output.
+
+        A ``recipe`` takes the place of the method's usual one.
+        """
         audio = np.atleast_2d(y).copy()
 
         @lru_cache(1)  # a long recording has room for one at a time
@@ -80,7 +86,13 @@ class Call:
                 marks[index] = signal_of(index).damaged  # type: ignore[union-attr]
             self._recorder = Recorder(audio.copy(), marks)
             work = replace(work, tracer=Tracer(self._recorder, np.arange(len(audio))))
-        if self.method._joint and self.settings["joint"] and damaged and len(needy) > 1:
+        if (
+            not recipe
+            and self.method._joint
+            and self.settings["joint"]
+            and damaged
+            and len(needy) > 1
+        ):
             signals = [own for own in map(signal_of, needy) if own]
             together = self.method._joint(signals, self.settings, work.on(list(needy)))
             for result in zip(needy, signals, together, strict=True):
@@ -89,7 +101,7 @@ class Call:
         for place, index in enumerate(damaged):
             if own := signal_of(index):
                 part = work.part(place, len(damaged)).on([index])
-                keep(index, own, self.method._recipe(own, self.settings, part))
+                keep(index, own, (recipe or self.method._recipe)(own, self.settings, part))
         return audio
 
     def misgivings(self) -> tuple[Note, ...]:

@@ -1,6 +1,6 @@
 """Clipping: each clipped sample is at least as large as it was recorded."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from sparsekit import metrics
 from sparsekit._notes import Note
-from sparsekit._signals import ClippedSignal
+from sparsekit._signals import ClippedSignal, HissingSignal
 from sparsekit._work import Progress
 from sparsekit.audio.clipping import Clipping, find_clipping
 from sparsekit.audio.degrade import clip, level_for_sdr
 from sparsekit.errors import SparsekitError
 from sparsekit.methods import Restoration
-from sparsekit.tasks._call import Call
+from sparsekit.tasks._call import Call, divided
 from sparsekit.tasks._constraints import Constraint, energy_in_range, restore_within
 from sparsekit.tasks._long.plateaus import ClippingSurvey, part_of_clipping
 from sparsekit.tasks._probes import HeldOut
@@ -23,6 +23,10 @@ from sparsekit.tasks._run import run
 
 _FEW_LEVELS = 16  # of the clipped samples: so flat a plateau surely was clipped
 _MOST_OVERSHOOT = 5  # of the recording's range, as rms: speech clipped to 1 dB SDR reaches 4
+_BOUNDS_SHARE = 0.2  # of the work, when hiss is removed too
+_ALL_CHANGED = Note(
+    "hiss removed", "The hiss was removed together with the clipping, so all samples changed."
+)
 
 
 def declip(
@@ -41,8 +45,8 @@ def declip(
     """Restore the clipped samples of a recording.
 
     Reliable samples stay exactly as they are, and clipped ones reach at least the clipping level.
-    Only a soft knee or a low cut, which spread the damage, have the other samples changed too.
-    The result's ``notes`` say so, and warn of a restoration that is implausible.
+    Only a soft knee, a low cut or hiss on top of the clipping, which spread the damage, have the
+    other samples changed too. The result's ``notes`` say so, and warn of an implausible result.
 
     Parameters
     ----------
@@ -102,18 +106,45 @@ class _Consistent(Constraint):
     clipping: Clipping
 
     def restore(self, call: Call) -> np.ndarray:
+        work, removes_hiss = call.work, _removes_hiss(self.clipping, call)
         bounds = self.clipping.bounds(0, call.damaged.shape[-1])
-        return self.clipping._restore(lambda y: restore_within(call, ClippedSignal, y, *bounds))
+        call.work = work.between(0, _BOUNDS_SHARE) if removes_hiss else work
+        x = self.clipping._restore(lambda y: restore_within(call, ClippedSignal, y, *bounds))
+        if not removes_hiss:
+            return x
+        call.work = work.between(_BOUNDS_SHARE, 1)
+        return self._without_hiss(call, x)
+
+    def _without_hiss(self, call: Call, guess: np.ndarray) -> np.ndarray:
+        """Go back to the recording in the channels that hiss, with the guess to start from."""
+        hissing, y = self.clipping._hiss, guess.copy()
+        y[[*hissing]] = np.atleast_2d(call.damaged)[[*hissing]]
+
+        def signal(channel: int, unit: np.ndarray, peak: float) -> HissingSignal | None:
+            if channel not in hissing:
+                return None
+            low, high, sigma = (value / peak for value in astuple(hissing[channel]))
+            start = divided(guess[channel], peak)
+            return HissingSignal(unit, call.sr, peak, low, high, sigma, start)
+
+        return call.restore_channels(signal, y, call.method._under_hiss)
 
     def explains(self, y: np.ndarray) -> float:
-        return _MOST_OVERSHOOT**2 * energy_in_range(y, np.count_nonzero(self.clipping.side))
+        hiss = y.shape[-1] * sum(hiss.sigma**2 for hiss in self.clipping._hiss.values())
+        return hiss + _MOST_OVERSHOOT**2 * energy_in_range(y, np.count_nonzero(self.clipping.side))
+
+
+def _removes_hiss(clipping: Clipping, call: Call) -> bool:
+    """That loop has no place for a user's shrinkage, which gets the bounds instead."""
+    return bool(clipping._hiss and call.method._under_hiss and not call.settings.get("shrinkage"))
 
 
 def _review(clipping: Clipping, call: Call, restored: np.ndarray) -> list[Note]:
+    notes = [_ALL_CHANGED] * _removes_hiss(clipping, call)
     if not (clipping.found and (misgiving := clipping._misgiving(restored))):
-        return []
+        return notes
     in_doubt = len(np.unique(call.damaged[clipping.mask])) > _FEW_LEVELS
-    return [Note("implausible peaks", misgiving, warns=in_doubt)]
+    return [*notes, Note("implausible peaks", misgiving, warns=in_doubt)]
 
 
 def _tell(clipping: Clipping) -> dict[str, Any]:

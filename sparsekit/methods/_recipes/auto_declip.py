@@ -24,7 +24,7 @@ from sparsekit.methods._plumbing.stretches import (
     frame_samples,
     sparsest_frame,
 )
-from sparsekit.methods._recipes import framework
+from sparsekit.methods._recipes import framework, under_hiss
 from sparsekit.methods._tuned.passes import Pass, run_pass
 from sparsekit.solvers.annealing import Annealing
 from sparsekit.steps.censoring import guess_peaks
@@ -232,6 +232,7 @@ METHODS = (
         options=by_name((*_OPTIONS, SHRINKAGE)),
         _recipe=_auto,
         _joint=partial(jointly, _auto),
+        _under_hiss=partial(under_hiss.restore, 40),
     ),
     _row(
         name="best",
@@ -239,6 +240,7 @@ METHODS = (
         options=by_name((*_OPTIONS, *_BEST_OPTIONS)),
         _recipe=_best,
         _joint=partial(jointly, _best),
+        _under_hiss=partial(under_hiss.restore, 120),
         _quick={"effort": 0.25},
     ),
 )

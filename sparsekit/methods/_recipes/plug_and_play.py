@@ -32,7 +32,7 @@ def restore(
     signal: BoundedSignal | ProjectedSignal, settings: Settings, work: Work
 ) -> RestoredChannel:
     """d = D(v, σ), then the projection, while σ falls."""
-    denoise = _checked(settings["denoiser"] or partial(_ours, sr=signal.sr))
+    denoise = _checked(settings["denoiser"] or partial(our_denoiser, sr=signal.sr))
     project = _projection(signal)
     unit = signal.step if isinstance(signal, QuantizedSignal) else float(np.std(signal.y)) or 1
     first, last = (20 * np.log10(unit) + settings[name] for name in ("start_db", "end_db"))
@@ -67,7 +67,7 @@ def _projection(signal: BoundedSignal | ProjectedSignal) -> Callable[[np.ndarray
     return lambda x: signal.project(x, places)
 
 
-def _ours(x: np.ndarray, sigma: float, sr: int) -> np.ndarray:
+def our_denoiser(x: np.ndarray, sigma: float, sr: int) -> np.ndarray:
     """What ``sparsekit.denoise(x, sr, sigma=sigma)`` does."""
     (auto,) = auto_denoise.METHODS
     noisy = NoisySignal(x, sr, 1, Noise.white(sigma))

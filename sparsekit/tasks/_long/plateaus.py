@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class ClippingSurvey(Survey):
             for p in part.plateaus
         )
         y, side = np.hstack([part.y for part in parts]), np.hstack([part.side for part in parts])
-        return Clipping(y, self.sr, side, plateaus, parts[0].source, parts[0].notes)
+        return replace(parts[0], y=y, side=side, plateaus=plateaus, _readings={})
 
 
 def part_of_clipping(clipping: Clipping, start: int, stop: int) -> Clipping:
@@ -76,12 +77,15 @@ class ClippingRecord:
         self._plateaus: dict[tuple[int, int], list[Plateau]] = {}
         self._borrowable: set[Plateau] = set()  # those whose level is one of the samples themselves
         self._notes: dict[bool, tuple[str, ...]] = {False: (), True: ()}
+        self._hissing: dict[int, dict[int, Any]] = {}  # by channel, and by the window's start
         self.clipped_windows: set[int] = set()
 
     def add(self, window: Window, clipping: Clipping) -> None:
         if clipping.found:
             self.clipped_windows.add(window.start)
         self._notes[clipping.found] = one_of_each_kind(self._notes[clipping.found] + clipping.notes)
+        for channel, hiss in clipping._hiss.items():
+            self._hissing.setdefault(channel, {})[window.start] = hiss
         side = np.atleast_2d(clipping.side)
         for plateau in sorted(clipping.plateaus, key=lambda p: p.start):
             start, stop = max(plateau.start, window.own.start), min(plateau.stop, window.own.stop)
@@ -114,7 +118,18 @@ class ClippingRecord:
                     side[channel, on_it] = sign
                     plateaus.append(replace(nearby, start=0, stop=len(height), count=count))
                     break
-        return replace(clipping, side=side.reshape(clipping.y.shape), plateaus=tuple(plateaus))
+        completed = replace(clipping, side=side.reshape(clipping.y.shape), plateaus=tuple(plateaus))
+        return replace(completed, _hiss=self._hiss_in(window, clipping))
+
+    def _hiss_in(self, window: Window, clipping: Clipping) -> dict[int, Any]:
+        """Hiss goes on where clipping is rare. Left there, it would come and go."""
+        found = dict(clipping._hiss)
+        for channel in self._hissing.keys() - found.keys() - clipping._readings.keys():
+            known = self._hissing[channel]
+            nearest = known[min(known, key=lambda start: abs(start - window.start))]
+            if nearest.holds_in(window.samples[channel], clipping.sr):
+                found[channel] = nearest
+        return found
 
     def describe(self, shape: tuple[int, int], sr: int, source: str) -> str:
         merged = [p for known in self._plateaus.values() for p in _merge(known)]
