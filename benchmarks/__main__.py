@@ -19,6 +19,7 @@ USUAL = (
     "clicks",
     "stereo",
     "stacked",
+    "diagnosis",
     "workbench",
     "maps",
     "sliders",

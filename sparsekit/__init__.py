@@ -25,6 +25,15 @@ if _typing.TYPE_CHECKING:  # the public names
     from sparsekit.errors import SparsekitError, SparsekitWarning
     from sparsekit.methods import Restoration
     from sparsekit.metrics import sdr, sdr_gain
-    from sparsekit.tasks import declick, declip, denoise, dequantize, inpaint, restore
+    from sparsekit.tasks import (
+        Diagnosis,
+        declick,
+        declip,
+        denoise,
+        dequantize,
+        diagnose,
+        inpaint,
+        restore,
+    )
 
 _load_on_first_use(__name__)

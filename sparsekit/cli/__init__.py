@@ -14,13 +14,14 @@ from typing import Any, NoReturn
 
 from sparsekit._console import SPELL_OUT
 from sparsekit._version import __version__
-from sparsekit.cli import _course, _lab, _methods, _ratings, _reproduce, _restore, _sweep
+from sparsekit.cli import _course, _inspect, _lab, _methods, _ratings, _reproduce, _restore, _sweep
 from sparsekit.errors import SparsekitError, SparsekitWarning
 
 __all__ = ["main"]
 
 _EPILOG = """examples:
   sparsekit lab
+  sparsekit inspect take.wav
   sparsekit declip clipped.wav restored.wav
   sparsekit denoise interview.m4a clean.flac --noise 0:1.5
   sparsekit inpaint dropouts.wav mended.wav
@@ -88,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"sparsekit {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
-    for module in (_lab, _course, _restore, _methods, _sweep, _ratings, _reproduce):
+    for module in (_lab, _course, _inspect, _restore, _methods, _sweep, _ratings, _reproduce):
         module.add_parser(commands)
     return parser
 

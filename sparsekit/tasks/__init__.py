@@ -4,6 +4,7 @@ from sparsekit.tasks._declick import declick
 from sparsekit.tasks._declip import declip
 from sparsekit.tasks._denoise import denoise
 from sparsekit.tasks._dequantize import dequantize
+from sparsekit.tasks._diagnose import Diagnosis, diagnose
 from sparsekit.tasks._inpaint import inpaint
 from sparsekit.tasks._long.pieces import Pieces
 from sparsekit.tasks._long.plan import Plan
@@ -15,6 +16,7 @@ from sparsekit.tasks._table import get_task, list_tasks, register
 
 __all__ = [
     "Clue",
+    "Diagnosis",
     "Level",
     "Pieces",
     "Plan",
@@ -24,6 +26,7 @@ __all__ = [
     "declip",
     "denoise",
     "dequantize",
+    "diagnose",
     "get_task",
     "inpaint",
     "list_tasks",

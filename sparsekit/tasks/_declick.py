@@ -113,6 +113,7 @@ DECLICK = Task(
         *INPAINT.clues,
     ),
     takes_nan=True,
+    order=30,
     methods_of="declick",
     default_method="auto",
     noun="flaws",

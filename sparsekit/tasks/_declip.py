@@ -23,6 +23,7 @@ from sparsekit.tasks._run import run
 
 _FEW_LEVELS = 16  # of the clipped samples: so flat a plateau surely was clipped
 _MOST_OVERSHOOT = 5  # of the recording's range, as rms: speech clipped to 1 dB SDR reaches 4
+_WORTH_RESTORING = 8  # samples: fewer are not heard, and may be the tip of a click
 _BOUNDS_SHARE = 0.2  # of the work, when hiss is removed too
 _ALL_CHANGED = Note(
     "hiss removed", "The hiss was removed together with the clipping, so all samples changed."
@@ -178,6 +179,8 @@ DECLIP = Task(
         Clue("mask", "the clipped samples", "mask", example="mask.npy"),
         Clue("clipping", form="object"),
     ),
+    order=10,  # first, while the plateaus are as the clipper left them
+    matters=lambda found, y: np.count_nonzero(found.side) >= _WORTH_RESTORING,
     methods_of="declip",
     default_method="auto",
     noun="clipping",

@@ -23,6 +23,7 @@ from sparsekit.tasks._record import Clue, Level, Task
 from sparsekit.tasks._run import run
 
 _NEGLIGIBLE_NOISE = 1e-7  # of the peak: below what single precision resolves
+_WORTH_REMOVING_DB = 23  # under the recording: clean ones have a floor too, further down
 LITTLE_REMOVED = Note(
     "little removed",
     "Little was removed. If noise remains, name a stretch that holds noise alone: "
@@ -147,6 +148,11 @@ def _little_removed(noisy: np.ndarray, denoised: np.ndarray, sr: int) -> bool:
     return bool(energies(noisy - denoised).sum() < 0.01 * before.sum())
 
 
+def _is_loud(noise: Noise, y: np.ndarray) -> bool:
+    power = np.var(np.atleast_2d(y), axis=1, dtype=float).sum()
+    return bool(np.sum(noise.sigma**2) > 10 ** (-_WORTH_REMOVING_DB / 10) * power)
+
+
 def _tell(noise: Noise) -> dict[str, Any]:
     return {"sigma": float(np.sqrt(np.mean(noise.sigma**2)))}
 
@@ -173,6 +179,8 @@ DENOISE = Task(
             example="0.2:1.5",
         ),
     ),
+    order=50,  # last, for it hides all other damage
+    matters=_is_loud,
     methods_of="denoise",
     default_method="auto",
     noun="noise",

@@ -138,6 +138,7 @@ DEQUANTIZE = Task(
             example="0.03125",
         ),
     ),
+    order=40,  # it changes every sample, which would hide the damage that has places
     methods_of="dequantize",
     default_method="auto",
     noun="coarse quantisation",

@@ -178,6 +178,7 @@ INPAINT = Task(
         Clue("mask", "the missing samples", "mask", example="mask.npy"),
     ),
     takes_nan=True,
+    order=20,
     methods_of="inpaint",
     default_method="auto",
     noun="gaps",

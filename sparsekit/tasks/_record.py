@@ -96,6 +96,10 @@ def _part(found: Any, start: int, stop: int) -> Any:
     return found.part(start, stop) if hasattr(found, "part") else found
 
 
+def _says_found(found: Any, y: np.ndarray) -> bool:
+    return bool(getattr(found, "found", False))
+
+
 def _nothing(*_: Any) -> dict[str, Any]:
     return {}
 
@@ -128,6 +132,11 @@ class Task:
         Whether ``find`` works with no clue. If not, the task has no command.
     takes_nan : bool
         Whether samples that are NaN count as damage, and not as an error.
+    order : float
+        Its place when `diagnose` lists several tasks: the lowest runs first. Ours lie from 10 to
+        50, so by default a task of your own comes before them.
+    matters : function (found, y)
+        Whether what was found in y is worth restoring; by default ``found.found``.
     methods_of, default_method : str
         The task in the table of methods whose methods serve, and the one that runs unasked.
     noun, marked, done, purpose, made, advice, manual : str
@@ -160,6 +169,8 @@ class Task:
     clues: tuple[Clue, ...] = ()
     searches: bool = True
     takes_nan: bool = False
+    order: float = 0
+    matters: Callable[[Any, np.ndarray], bool] = _says_found
     methods_of: str = "restore"
     default_method: str = "social-cosparse"
 
@@ -193,9 +204,16 @@ class Task:
         for name, kind in (("level", Level), ("score", Score)):
             if not isinstance(getattr(self, name), kind):
                 raise SparsekitError(f"a task's {name} must be a sparsekit.tasks.{kind.__name__}")
-        for name in ("find", "constraint", "cut", *["damage"] * (self.damage is not None)):
+        for name in (
+            "find",
+            "constraint",
+            "cut",
+            "matters",
+            *["damage"] * (self.damage is not None),
+        ):
             if not callable(getattr(self, name)):
                 raise SparsekitError(f"a task's {name} must be a function")
+        as_number(self.order, "a task's order")
         one_of(self.methods_of, TASKS, "methods_of")
         self.method()
 

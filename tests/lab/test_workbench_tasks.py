@@ -131,4 +131,4 @@ def test_a_projection_needs_a_function_and_a_file():
 def test_nan_points_to_the_task_that_takes_it():
     soundfile.write("take.wav", CASES["nan"][0], SR, "FLOAT")
     with pytest.raises(sk.SparsekitError, match="the task inpaint"):
-        lab.Workbench().set(path="take.wav")
+        lab.Workbench().set(path="take.wav", task="declip")

@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from sparsekit._notes import notes_only
-from sparsekit._work import Report
+from sparsekit._work import Report, Work
 from sparsekit.errors import SparsekitError
 from sparsekit.lab._job.job import Job, Result, alike, version_of
 from sparsekit.lab._job.recording import Recording, Watched
-from sparsekit.tasks import Pieces, Plan, list_tasks
+from sparsekit.tasks import Diagnosis, Pieces, Plan, Task, list_tasks
 
 _MOST_PLANS = 3
+_DIAGNOSED_SECONDS = 30  # of a longer file, the loudest: all detectors on all of it would be slow
 
 
 class Session:
@@ -29,6 +30,16 @@ class Session:
             source = job.array or job.path
             self.recording, self._opened = Recording(source, progress) if source else None, opened
         return self.recording
+
+    def first_task(self, progress: Report) -> Task | None:
+        """The task that the open recording needs first, if any."""
+        recording = self.recording
+        assert recording
+        if recording.has_nan:
+            return next(task for task in list_tasks() if task.takes_nan)
+        start = round(recording.worst(None, _DIAGNOSED_SECONDS) * recording.sr)
+        y = recording.as_stored(start, start + _DIAGNOSED_SECONDS * recording.sr)
+        return Diagnosis._first_task(y, recording.sr, Work(1, progress))
 
     def judge(self, job: Job, progress: Report) -> Plan | None:
         """The plan that the command would make; None for a job that needs none."""

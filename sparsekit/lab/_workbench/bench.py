@@ -51,6 +51,7 @@ class _Take:
     run: Attempt | None = None  # in the picture
     placed: bool = False  # whether the user chose the passage
     sought: str = ""  # the task whose worst passage was looked for
+    diagnosed: bool = False
 
 
 class _BenchScreen(Screen):
@@ -71,7 +72,8 @@ class Workbench(Live):
     path : str or path, optional
         The recording to start with. Without one, an example is damaged for practice.
     task : str or Task, optional
-        The one to start with. The menu has the library's tasks, and those that were registered.
+        The one to start with; by default the first that `sparsekit.diagnose` names for the file.
+        The menu has the library's tasks, and those that were registered.
     method : str, function (y, sr), or {name: function}, optional
         The one to start with. Methods of your own are put first in the menu.
     projection : function (x, y) or (x, y, at), optional
@@ -98,6 +100,8 @@ class Workbench(Live):
         for option, given in ({"method": method} | parts).items():
             if given is not None:
                 self._menus.add(option, given)
+        # Until the user chooses a task, or anything that belongs to one, the file decides.
+        self._file_decides = all(own is None for own in (task, method, projection, *parts.values()))
         self._takes: dict[str, _Take] = defaultdict(_Take)
         self._scope: Scope | None = None  # the one on show
         self._steering: threading.Thread | None = None  # while it moves the passage by itself
@@ -120,6 +124,8 @@ class Workbench(Live):
         ]:
             for name in names:
                 controls[name].observe(self._as_one_request(follow), "value")
+        for name in ("task", "method", "preset", "options"):
+            controls[name].observe(self._note_choice, "value")
         super().__init__(self._view_for, **controls)
         self.controls["pins"] = self._pins  # a change of these asks for no new run
         self._lay_out()
@@ -175,6 +181,8 @@ class Workbench(Live):
 
     def _move(self, values: dict[str, Any]) -> None:
         values = {name: values[name] for name in _FIRST if name in values} | values
+        if values.keys() - {"path", "role", "start", "seconds", "quick"}:
+            self._file_decides = False
         if "path" in values:
             values["path"] = os.fspath(values["path"])
         if not isinstance(values.get("method", ""), str):
@@ -230,6 +238,15 @@ class Workbench(Live):
         recording = session.open(job, self._patient(job, progress, lambda j: j.path))
         if recording and take is self._take:
             self.controls["start"].max = max(0, recording.length / recording.sr - 0.1)
+        if self._file_decides and job.planned and not (take.diagnosed or job.clues):
+            self._begin("Looking for damage")
+            patient = self._patient(job, progress, lambda j: j.question)
+            needed = session.first_task(self._meanwhile(take, job.path, patient))
+            progress(0)
+            take.diagnosed = True
+            if needed and needed is not job.task and needed.name in self._menus.tasks:
+                settings |= self._steer_to(needed)
+                job, offer = self._job_of(settings)
         self._begin("Judging the damage")
         patient = self._patient(job, progress, lambda j: j.question)
         plan = session.judge(job, self._meanwhile(take, job.path, patient))
@@ -252,6 +269,21 @@ class Workbench(Live):
                 self._steering = None
             if self._waiting:
                 self._waiting["start"] = start
+
+    def _steer_to(self, task: Task) -> dict[str, Any]:
+        """Likewise change the task, and return the settings that follow from it."""
+        with self._lock:
+            self._steering = threading.current_thread()
+            try:
+                self.controls["task"].value = task.name
+                self._follow_task()
+            finally:
+                self._steering = None
+            return {k: self.controls[k].value for k in ("task", "method", "preset", "options")}
+
+    def _note_choice(self, change: Any) -> None:
+        if self._steering is not threading.current_thread():
+            self._file_decides = False
 
     def refresh(self) -> None:
         if self._steering is not threading.current_thread():
@@ -341,6 +373,7 @@ class Workbench(Live):
             own = {name: self.controls[name] for name in ("start", "practice")} | self._damage.boxes
             own |= {"pins": self._pins, "target": self._saver.target, "said": self._saver}
             old.held = {name: widget.value for name, widget in own.items()}
+            old.diagnosed = False
             old.session = Session()  # lets go of the decoded audio
             fresh = {"start": 0, "practice": not path, "pins": (), "said": export.Saved()}
             self._draw(View())

@@ -14,7 +14,7 @@ from sparsekit.tasks._long.tape import Source, Tape, as_source
 from sparsekit.tasks._long.windows import Layout, Place, Window
 from sparsekit.tasks._record import Task, holds_damage
 
-_TALLY_STEP = 1024
+TALLY_STEP = 1024
 _WINDOWS_KEPT = 3  # with their findings, so that other settings need no new search
 
 
@@ -92,10 +92,10 @@ class Survey:
             self.found |= holds_damage(found)
             self.reported.update(map(kind_of, getattr(found, "notes", ())))
             if (mask := getattr(found, "mask", None)) is not None:
-                first, skipped = divmod(window.start + window.own.start, _TALLY_STEP)
+                first, skipped = divmod(window.start + window.own.start, TALLY_STEP)
                 for channel in np.broadcast_to(mask, window.samples.shape)[:, window.own]:
                     places = np.flatnonzero(channel) + skipped
-                    self._counts.append((first, np.bincount(places // _TALLY_STEP)))
+                    self._counts.append((first, np.bincount(places // TALLY_STEP)))
             yield window, found
 
     def find(self, window: Window) -> Any:
@@ -129,10 +129,10 @@ class Survey:
         """The damaged share of each step along the recording, where findings have a mask."""
         if not self._counts:
             return None
-        total = np.zeros(-(-self.length // _TALLY_STEP), np.float32)
+        total = np.zeros(-(-self.length // TALLY_STEP), np.float32)
         for first, counts in self._counts:
             total[first : first + len(counts)] += counts
-        return total / (self.channels * _TALLY_STEP)
+        return total / (self.channels * TALLY_STEP)
 
     def _windows(self) -> Iterator[Window]:
         for window in self.layout.cut(map(self._checked, self._source())):
