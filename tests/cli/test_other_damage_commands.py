@@ -64,7 +64,7 @@ def test_an_8_bit_file_is_dequantised_and_the_result_is_left_alone(capsys):
         ("dequantize click.wav out.wav --step 0.1,0.1", 1, "2 channels"),
         ("dequantize in/nan.wav out.wav", 1, "sparsekit inpaint"),
         ("dequantize 8-bit.wav out.wav --method janssen", 1, "but not dequantize"),
-        ("declip click.wav out.wav --method a-spade --joint", 1, "each channel apart"),
+        ("declip click.wav out.wav --method a-spade --joint", 1, "the methods that have it are"),
     ],
 )
 def test_a_mistake_is_named_and_writes_nothing(words, status, cause, capsys, tmp_path):

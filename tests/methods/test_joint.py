@@ -97,7 +97,7 @@ def test_long_files_are_joint_too():
 
 
 def test_a_method_without_it_says_so():
-    with pytest.raises(SparsekitError, match="each channel apart"):
+    with pytest.raises(SparsekitError, match="the methods that have it are"):
         sk.declip(STEREO, SR, "janssen", joint=True)
 
 
