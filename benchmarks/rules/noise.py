@@ -145,8 +145,8 @@ def generated(sound: Excerpt, rng: np.random.Generator) -> Iterator[Case]:
     low_pass = scipy.signal.butter(1, rng.uniform(8, 25), fs=sr, output="sos")
     tape = coloured_noise("hiss", len(x), sr, seed=len(x))
     for kind, snr, noise in [
-        ("White noise", rng.choice([0, 10, 20]), white),
-        ("Pink noise", rng.choice([5, 15]), coloured_noise("pink", len(x), sr, seed=len(x))),
+        ("White noise", int(rng.choice([0, 10, 20])), white),
+        ("Pink noise", int(rng.choice([5, 15])), coloured_noise("pink", len(x), sr, seed=len(x))),
         ("Tape hiss", 15, tape),
         ("Tape hiss that swells", 15, tape * np.geomspace(1, 4, len(x))),
         ("Hiss with a quieter start", 15, white * np.where(time < time[-1] / 8, 0.1, 1)),
@@ -228,7 +228,7 @@ def cases(held_out: bool) -> Iterator[Case]:
         rolled = in_a_hall(mixed(x, drum_roll(len(x), sr, rng), 3), sr, rng)
         yield Case("Clean, over a drum roll in a hall", sound.name, rolled, sr)
         wet = in_a_hall(x, sr, rng)
-        noise = coloured_noise(rng.choice(["white", "pink"]), len(wet), sr, seed=0)
+        noise = coloured_noise(str(rng.choice(["white", "pink"])), len(wet), sr, seed=0)
         yield Case("Noise in a hall", sound.name, mixed(wet, noise, 10), sr, wet)
     for sound in music[1::3] + speech[:3] + readers[:2]:
         yield from generated(sound, rng)

@@ -64,6 +64,10 @@ def declip(
         By default all cores. The result does not depend on it.
     progress : bool or function (fraction), optional
         By default a bar appears on long work. An exception from the function stops the work.
+    trace : bool, optional
+        Keep what each iteration did, as the result's ``trace``.
+    original : array, optional
+        The clean signal. It asks for a trace too, and adds each iteration's SDR to it.
     **options
         Any setting of the method, such as ``redundancy=4`` or your own ``shrinkage``. One that
         has no effect with the others gives a warning: see `Method.idle_options`. With
@@ -180,7 +184,7 @@ DECLIP = Task(
         Clue("clipping", form="object"),
     ),
     order=10,  # first, while the plateaus are as the clipper left them
-    matters=lambda found, y: np.count_nonzero(found.side) >= _WORTH_RESTORING,
+    matters=lambda found, y: int(np.count_nonzero(found.side)) >= _WORTH_RESTORING,
     methods_of="declip",
     default_method="auto",
     noun="clipping",

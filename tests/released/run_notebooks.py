@@ -12,7 +12,7 @@ import pytest
 
 from sparsekit.lab.site import build_site
 
-RELEASE = "35d4e7c"
+RELEASES = ("35d4e7c", "2266cb2")
 
 
 def git(*arguments):
@@ -21,9 +21,11 @@ def git(*arguments):
 
 
 try:
-    LESSONS = git("ls-tree", "--name-only", f"{RELEASE}:notebooks").split()
+    LESSONS = [
+        (r, n) for r in RELEASES for n in git("ls-tree", "--name-only", f"{r}:notebooks").split()
+    ]
 except OSError, subprocess.CalledProcessError:
-    pytest.skip(f"needs git, and a clone whose history holds {RELEASE}", allow_module_level=True)
+    pytest.skip(f"needs git, and a clone whose history holds {RELEASES}", allow_module_level=True)
 
 
 class WithoutAsserts(ast.NodeTransformer):
@@ -33,9 +35,9 @@ class WithoutAsserts(ast.NodeTransformer):
         return ast.Expr(node.test)
 
 
-@pytest.mark.parametrize("name", LESSONS)
-def test_a_released_lesson_runs(name, tmp_path):
-    notebook = nbformat.reads(git("show", f"{RELEASE}:notebooks/{name}"), as_version=4)
+@pytest.mark.parametrize(("release", "name"), LESSONS)
+def test_a_released_lesson_runs(release, name, tmp_path):
+    notebook = nbformat.reads(git("show", f"{release}:notebooks/{name}"), as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.source = ast.unparse(WithoutAsserts().visit(ast.parse(cell.source)))
