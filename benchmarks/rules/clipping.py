@@ -44,7 +44,6 @@ RULES = {
     "Rippling: if faint, spreads both ways": _value("rippled_tops._SPREAD", -1),
     "Rippling: split by dither": _always("rippled_tops._dither_step", 0),
     "Rippling: in a take": _value("plateaus._TAKE_BLOCKS", np.inf),
-    "Rippling: opposite another": _always("plateaus._Search.mirror", None),
     "Rippling: not clicks on a flat top": _always("plateaus._Search.is_new", True),
     "Hidden under a second clip": _always("plateaus.find_hidden_top", None),
     "Hidden: turned down": _always("rippled_tops._sunken_top", None),

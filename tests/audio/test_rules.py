@@ -22,7 +22,7 @@ WITNESSES = {
     "Flat: ties are unlikely": "Clipped to 40 dB: a35_glockenspiel",
     "Flat: top and bottom tie": "2 samples clipped: 103-1240-0000",
     "Flat: at a format's rails": "0.2 % clipped, in 8 bits: a08_violin",
-    "Flat: a level known elsewhere": "A steady tone: band-limited saw at 0.95",
+    "Flat: a level known elsewhere": "Clipped to 40 dB: a08_violin",
     "Flat: in a stretch, or under clicks": "A click above the plateau: a18_bassoon",
     "Flat: not a rest": "Synthetic: thumps in floats",
     "Flat: not a limiter's lone samples": "Clean: a08_violin limited at once",
@@ -31,7 +31,7 @@ WITNESSES = {
     "Rippling: long dwell": "Dithered to 16 bits: a08_violin",
     "Rippling: less dwell, if narrow": "Dithered to 16 bits: a08_violin",
     "Rippling: three in a row": "Synthetic: test tone resampled",
-    "Rippling: faint dwell": "Noise afterwards: a08_violin",
+    "Rippling: faint dwell": "One side only, MP3: a08_violin",
     "Rippling: if faint, shapes vary": "Synthetic: gated square dithered",
     "Rippling: if faint, spreads both ways": "Synthetic: FM tone in 16 bits",
     "Rippling: split by dither": "Dithered to 16 bits: a08_violin",
@@ -54,7 +54,7 @@ WITNESSES = {
     "Low cut and fade: explain more": "A level that changes part-way: a18_bassoon",
     "Soft knee": "Full tanh: a08_violin",
     "Soft knee: steepens gradually": "Synthetic: uniform noise dithered",
-    "Soft knee: outdoes a ripple": "Noise afterwards: a08_violin",
+    "Soft knee: outdoes a ripple": "Noise afterwards: 103-1240-0000",
     "Soft knee: not a steady note": "Synthetic: decaying square dithered",
     "No guesses in coarse audio": "Synthetic: bell on an offset in 8 bits",
     "Flipped": "Flipped to the other rail: p257_001",
@@ -99,9 +99,9 @@ def test_a_rule_for_clipping_earns_its_place(rule, request):
     assert earned(clipping.SUITE, rule, case) > 0.1
 
 
-def test_a_faint_plateau_is_found_opposite_a_plain_one(data_dir):
+def test_a_faint_plateau_opposite_a_plain_one_is_restored(data_dir):
     case = next(c for c in real_cases("r_(string_orchestra)", 1.5) if c.kind == "MP3 at 48 kbit/s")
-    assert earned(clipping.SUITE, "Rippling: opposite another", case) > 1
+    assert sk.sdr_gain(case.truth, case.y, sk.declip(case.y, case.sr).audio) > 5
 
 
 def test_steps_are_no_fading_plateaus():

@@ -27,7 +27,7 @@ _REPEATS = 3  # blocks must reach the ceiling of a stretch, since many stretches
 _RULING_BLOCKS = 10  # a louder take may touch a level by chance, but not stay under it so long
 _TAKE_BLOCKS = 80  # the shortest take that can show a rippling level of its own
 _LOUD = 0.8  # of a stretch's peak: the takes between such blocks are searched next
-_LEVEL, _ALIKE = 0.1, 0.05  # shares by which a take's highest peaks, and two sides, may differ
+_LEVEL = 0.1  # the share by which a take's highest peaks may differ
 _TWIN = 0.01  # two sides whose levels differ by less were clipped together
 _FRESH = 0.05  # of the samples over a new level must be unmarked
 _FAINTEST = 1e-3  # of the peak: what lies under it is a fade's last bits, not a take
@@ -85,8 +85,6 @@ def find_plateaus(channels: np.ndarray, sr: int, side: np.ndarray) -> list[Plate
     for index, search in enumerate(searches):
         search.adopt(levels)
         search.find_rippled(hidden=search.find_hidden(searches[index ^ 1]))
-    for index, search in enumerate(searches):
-        search.mirror(searches[index ^ 1])
     return [p for index, search in enumerate(searches) for p in search.plateaus(index // 2)]
 
 
@@ -180,15 +178,6 @@ class _Search:
         x = self.turned(start, stop)
         marks = self.marks[start * self.block :][: len(x)][(x >= top.level) & (x <= top.ceiling)]
         return bool(np.mean(marks != self.sign) > _FRESH) or top.ripple < _FAINTEST * np.ptp(x)
-
-    def mirror(self, other: _Search) -> None:
-        """Look again, more leniently, opposite a rippling plateau: clipping is mostly symmetric."""
-        expected = [top.level for top in other.tops if top.ripple > 0]
-        marked, opposite = (np.count_nonzero(search.owner >= 0) for search in (self, other))
-        if expected and 2 * marked <= opposite and all(top.ripple for top in self.tops):
-            top = find_rippled_top(self.turned(0, len(self.peaks)), expected=True)
-            if top and any(abs(top.level - level) < _ALIKE * abs(level) for level in expected):
-                self.mark(top, 0, len(self.peaks))
 
     def mark(self, top: Top, start: int, stop: int) -> None:
         alike = [

@@ -20,7 +20,7 @@ _QUANTILES = np.array([0.5, 0.02, 0.01])  # of a band: its level, and how far it
 _PLAIN_DWELL = 6.0  # no round or merely flattish peak reaches this
 _NARROW, _NARROW_DWELL = 0.1, 4  # will do if the ripple fills so little of its band
 _IN_RUNS = 0.03  # of a band's samples: more than dither puts in a row by chance
-_FAINT_DWELL, _EXPECTED_DWELL = 1.2, 0.8  # enough with further signs, or opposite a plateau
+_FAINT_DWELL = 1.2  # enough with further signs
 _CHANCE_DWELL = 20  # over the number of peaks: what chance adds to the dwell
 _VARIETY, _SHOULDER = 0.1, 0.3  # see `_peaks`: a tone stays under the first
 _SPREAD = 0.8  # ripple reaches about as far up as down, while round peaks stop short
@@ -43,8 +43,8 @@ class Top:
     ceiling: float
 
 
-def find_rippled_top(x: np.ndarray, *, expected: bool = False) -> Top | None:
-    """The plateau at the top of x, if there is one. Less evidence will do if it is ``expected``."""
+def find_rippled_top(x: np.ndarray) -> Top | None:
+    """The plateau at the top of x, if there is one."""
     centre = float(x.mean())
     high = np.quantile(x[:: len(x) // _SAMPLED + 1], 0.99)
     rising = np.sort(x[x > centre + _LOWEST * (high - centre)])
@@ -62,14 +62,14 @@ def find_rippled_top(x: np.ndarray, *, expected: bool = False) -> Top | None:
         (widths <= 0) | (widths > _WIDEST * (tops - centre)) | (tops < (high + centre) / 2)
     ] = 0
     best = crowding.argmax()
-    if crowding[best] < (_EXPECTED_DWELL if expected else _FAINT_DWELL):
+    if crowding[best] < _FAINT_DWELL:
         return None
     band = falling[: inside[best]].astype(float)
-    return _as_plateau(x, band, float(edges[best]), float(widths[best]), crowding[best], expected)
+    return _as_plateau(x, band, float(edges[best]), float(widths[best]), crowding[best])
 
 
 def _as_plateau(
-    x: np.ndarray, band: np.ndarray, edge: float, width: float, crowding: float, expected: bool
+    x: np.ndarray, band: np.ndarray, edge: float, width: float, crowding: float
 ) -> Top | None:
     """Judge the samples above ``edge``. Ripple is read on the upper side, where no others lie."""
     centre = float(x.mean())
@@ -80,7 +80,7 @@ def _as_plateau(
     peaks, variety = _peaks(x, edge, edge - _SHOULDER * (level - centre))
     needed = _PLAIN_DWELL if reach > _NARROW * width else _NARROW_DWELL
     plain = crowding > _PLAIN_DWELL and dwell > needed and peaks > 1 and _in_runs(x > edge)
-    faint = dwell > (_EXPECTED_DWELL if expected else _FAINT_DWELL + _CHANCE_DWELL / peaks)
+    faint = dwell > _FAINT_DWELL + _CHANCE_DWELL / peaks
     spreads = farthest - level > _SPREAD * (level - edge)
     if not (plain or (faint and spreads and peaks >= MANY_PEAKS and variety > _VARIETY)):
         return None
