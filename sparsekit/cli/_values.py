@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from sparsekit._checks import one_of
 from sparsekit.audio.files import AudioReader
 from sparsekit.errors import SparsekitError
 from sparsekit.methods import Method
@@ -61,8 +60,8 @@ def method_options(method: Method, assignments: list[str]) -> dict[str, Any]:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise SparsekitError(f"--set takes NAME=VALUE, like redundancy=4, not {assignment!r}")
-        name = one_of(name.strip().replace("-", "_"), method.options, f"{method.name} option")
-        options[name] = method.options[name].parse(text)
+        option = method._option(name.strip().replace("-", "_"))
+        options[option.name] = option.parse(text)
     return options
 
 

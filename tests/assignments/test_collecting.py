@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import os
+import sysconfig
 import tarfile
 import zipfile
 
@@ -47,7 +49,9 @@ def packed(files):
 def gradebook(tmp_path_factory):
     """An empty one, which takes seconds to make."""
     path = tmp_path_factory.mktemp("empty") / "gradebook.db"
-    Gradebook(f"sqlite:///{path}", "c").close()
+    with pytest.MonkeyPatch.context() as patch:  # as a course's settings do, for nbgrader's alembic
+        patch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+        Gradebook(f"sqlite:///{path}", "c").close()
     return path.read_bytes()
 
 
